@@ -1,0 +1,1 @@
+"""Sources of market data. Each gives a `Panel`."""

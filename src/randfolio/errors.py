@@ -1,0 +1,35 @@
+"""The errors and warnings that users are meant to read, and helpers that word them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, setting or argument cannot be used. The message names it and says what to do."""
+
+
+class InfeasibleError(InputError):
+    """The constraints leave no portfolio, or no room to sample. ``conflict`` holds their names."""
+
+    def __init__(self, message: str, conflict: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.conflict = tuple(conflict)
+
+
+class ConvergenceWarning(UserWarning):
+    """A walk used up its budget of moves before its draws could be trusted."""
+
+
+def listing(names: Iterable[object], most: int = 30) -> str:
+    """Quote and join names, cutting a long list short."""
+    quoted = [repr(str(name)) for name in names]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
+
+
+def unknown_name(kind: str, name: object, valid: Iterable[object]) -> str:
+    """Word a misspelling: the nearest valid name, then all of them."""
+    names = [str(each) for each in valid]
+    nearest = get_close_matches(str(name), names, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return f"unknown {kind} {str(name)!r}.{hint} Valid names: {listing(names) or 'none'}."

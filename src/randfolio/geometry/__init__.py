@@ -1,0 +1,1 @@
+"""Convex sets of weights: constraints, bodies and their interiors. Knows no finance."""

@@ -1,0 +1,68 @@
+"""Name the constraints that cannot hold together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from randfolio.errors import InfeasibleError, listing
+from randfolio.geometry.parsing import Labels
+from randfolio.geometry.programs import deepest_point
+from randfolio.geometry.system import System
+
+EMPTY = -1e-9  # a margin below this is more than the solver's rounding
+BOUNDS = "Bounds"
+
+
+def check_limits(system: System, labels: Labels) -> None:
+    """Raise for the conflicts that need no solver."""
+    for asset in np.flatnonzero(system.lower > system.upper)[:1]:
+        raise InfeasibleError(
+            f"Bounds: asset {labels[asset] if labels else asset} has lower bound {system.lower[asset]:g} "
+            f"above its upper bound {system.upper[asset]:g}.",
+            [BOUNDS],
+        )
+    if (total := system.upper.sum()) < 1 + EMPTY:
+        message = f"Bounds: the caps add up to only {total:.10g}, but weights must sum to 1. Raise the caps."
+        raise InfeasibleError(message, [BOUNDS])
+    if (total := system.lower.sum()) > 1 - EMPTY:
+        message = f"Bounds: the lower bounds add up to {total:.10g}, but weights must sum to 1. Lower them."
+        raise InfeasibleError(message, [BOUNDS])
+    rows = system.rows
+    for row in np.flatnonzero(rows.lower > rows.upper)[:1]:
+        name = rows.names[row]
+        message = f"{name!r} has lower limit {rows.lower[row]:g} above its upper limit {rows.upper[row]:g}."
+        raise InfeasibleError(message, [name])
+
+
+def explain_conflict(system: System) -> InfeasibleError:
+    """For an empty system, an error naming constraints of which none can be left out of the conflict."""
+    names = [*(each.name for each in system.ellipsoids), *system.rows.names, BOUNDS]
+    # Ellipsoids go first, since each solve is far quicker without them. Rows go in halving blocks.
+    ellipsoids, bounds = len(system.ellipsoids), len(names) - 1
+    blocks = [[each] for each in range(ellipsoids)] + [list(range(ellipsoids, bounds)), [bounds]]
+    kept = set(range(len(names)))
+    while blocks:
+        block = blocks.pop(0)
+        if _is_empty(system, kept - set(block)):
+            kept -= set(block)
+        elif len(block) > 1:
+            blocks[:0] = [block[: len(block) // 2], block[len(block) // 2 :]]
+    conflict = [names[each] for each in sorted(kept)]
+    return InfeasibleError(
+        f"No portfolio with weights that sum to 1 meets these constraints together: {listing(conflict)}. "
+        "Loosen or remove one of them.",
+        conflict,
+    )
+
+
+def _is_empty(system: System, kept: set[int]) -> bool:
+    first_row, rows = len(system.ellipsoids), system.rows.in_unit_scale()
+    part = replace(
+        system,
+        rows=rows.take(np.isin(np.arange(len(rows)) + first_row, list(kept))),
+        ellipsoids=tuple(each for place, each in enumerate(system.ellipsoids) if place in kept),
+    )
+    if first_row + len(rows) not in kept:
+        part = replace(part, lower=np.full(system.n, -np.inf), upper=np.full(system.n, np.inf))
+    deepest = deepest_point(part)
+    return deepest is None or deepest.margin < EMPTY

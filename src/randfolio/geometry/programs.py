@@ -1,0 +1,164 @@
+"""The convex programs behind interior points, conflicts and widening."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from randfolio.arrays import Flags, Floats
+from randfolio.geometry.system import System
+
+
+@dataclass(frozen=True)
+class Deepest:
+    """The point furthest inside. ``margin`` is negative when the system has no solution."""
+
+    point: Floats
+    margin: float
+    prices: Floats  # the dual value of each wall, in the order of `Walls`
+    ellipsoid_prices: Floats
+
+
+@dataclass(frozen=True)
+class Walls:
+    """The bounds and rows of a system as one list: every lower side, then every upper side.
+
+    A wall's ``unit`` scales the margin asked of it, so that a narrow band or a tiny cap is not mistaken for
+    an equality. It is 0 for equalities and absent sides.
+    """
+
+    system: System
+
+    @property
+    def limits(self) -> Floats:
+        system = self.system
+        return np.r_[system.lower, system.rows.lower, system.upper, system.rows.upper]
+
+    @property
+    def units(self) -> Floats:
+        system = self.system
+        names = np.clip(system.n * (system.upper - system.lower), 0, 1)
+        unit = np.r_[names, system.rows.lower < system.rows.upper]
+        return np.where(np.isfinite(self.limits), np.tile(unit, 2), 0.0)
+
+    def slacks(self, point: Floats) -> Floats:
+        values = np.r_[point, self.system.rows.matrix @ point]
+        lower, upper = np.split(self.limits, 2)
+        return np.r_[values - lower, upper - values]
+
+    def margin(self, point: Floats) -> float:
+        """The least scaled distance from ``point`` to any inequality, ellipsoids included."""
+        real = self.units > 0
+        flat = np.min(self.slacks(point)[real] / self.units[real], initial=np.inf)
+        return float(min([flat, *(1 - np.sqrt(each.load(point)) for each in self.system.ellipsoids)]))
+
+
+def deepest_point(system: System) -> Deepest | None:
+    """Maximise the margin. None means that the equalities alone have no solution."""
+    import cvxpy as cp
+
+    weights, margin = cp.Variable(system.n), cp.Variable()
+    walls = Walls(system)
+    real = walls.units > 0
+    sides = _slacks(walls, weights, real) >= margin * walls.units[real] if real.any() else margin <= 1
+    cones = _cones(system, weights, margin)
+    rules = [*_equalities(system, weights), sides, *cones, margin <= 1 / system.n]
+    if not _solve(cp.Problem(cp.Maximize(margin), rules)):
+        return None
+    prices = np.zeros(len(real))
+    prices[real] = sides.dual_value
+    cone_prices = np.array([cone.dual_value for cone in cones], dtype=np.float64).ravel()
+    return Deepest(np.asarray(weights.value), float(margin.value), prices, cone_prices)
+
+
+def least_widening(system: System, room: Floats, unit: Floats) -> tuple[Floats, Floats] | None:
+    """How far to move each row's lower and upper limit outwards, each (m,), or None if that cannot help.
+
+    Afterwards some portfolio clears each row by its ``room``. The total movement, each row's counted in its
+    ``unit``, is least. Bounds and ellipsoids stay as they are.
+    """
+    import cvxpy as cp
+
+    rows = system.rows
+    weights = cp.Variable(system.n)
+    down, up = cp.Variable(len(rows), nonneg=True), cp.Variable(len(rows), nonneg=True)
+    rules = [cp.sum(weights) == 1, *_cones(system, weights, 0.0)]
+    for values, limits, sign in [
+        (weights, system.lower, 1),
+        (weights, system.upper, -1),
+        (rows.matrix @ weights + down - room, rows.lower, 1),
+        (rows.matrix @ weights - up + room, rows.upper, -1),
+    ]:
+        if (finite := np.isfinite(limits)).any():
+            rules.append(sign * (values[finite] - limits[finite]) >= 0)
+    if not _solve(cp.Problem(cp.Minimize((down + up) @ (1 / unit)), rules)):
+        return None
+    lowered, raised = (np.where(side.value > 1e-6 * unit, side.value, 0.0) for side in (down, up))
+    return lowered, raised
+
+
+def is_bounded(system: System) -> bool:
+    """Whether no ray stays in the set for ever."""
+    if np.isfinite(system.lower).all() or np.isfinite(system.upper).all():
+        return True
+    from scipy.linalg import null_space
+    from scipy.optimize import linprog
+
+    normals = np.vstack([np.eye(system.n), system.rows.matrix])
+    below, above = np.split(np.isfinite(Walls(system).limits), 2)
+    shapes = [each.matrix / (np.abs(each.matrix).max() or 1) for each in system.ellipsoids]
+    rays = null_space(np.vstack([np.ones(system.n), normals[below & above], *shapes]), rcond=1e-12)
+    if rays.shape[1] == 0:
+        return True
+    outward = np.vstack([-normals[below & ~above], normals[above & ~below]]) @ rays
+    if len(outward) == 0 or np.linalg.matrix_rank(outward, tol=1e-10) < rays.shape[1]:
+        return False
+    # Stiemke's lemma: no ray leaves all walls behind exactly when a positive mix of their normals is zero.
+    mix = linprog(np.zeros(len(outward)), A_eq=outward.T, b_eq=np.zeros(rays.shape[1]), bounds=(1, None))
+    return bool(mix.success)
+
+
+def _slacks(walls: Walls, weights: Any, which: Flags) -> Any:
+    from scipy import sparse
+
+    normals = sparse.vstack([sparse.eye(walls.system.n), sparse.csr_array(walls.system.rows.matrix)])
+    signed = sparse.vstack([normals, -normals], format="csr")
+    signs = np.repeat([1.0, -1.0], normals.shape[0])
+    return signed[which] @ weights - (signs * walls.limits)[which]
+
+
+def _equalities(system: System, weights: Any) -> list[Any]:
+    pinned, level = system.lower == system.upper, system.rows.lower == system.rows.upper
+    rules = [np.ones(system.n) @ weights == 1]
+    if pinned.any():
+        rules.append(weights[pinned] == system.lower[pinned])
+    if level.any():
+        rules.append(system.rows.matrix[level] @ weights == system.rows.lower[level])
+    return rules
+
+
+def _cones(system: System, weights: Any, margin: Any) -> list[Any]:
+    import cvxpy as cp
+
+    roots = [(each.root / np.sqrt(each.limit), each.center) for each in system.ellipsoids]
+    return [cp.norm(root @ weights - root @ center) <= 1 - margin for root, center in roots]
+
+
+def _solve(problem: Any) -> bool:
+    """Solve, and say whether there is a solution."""
+    import cvxpy as cp
+
+    tight = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-8, "tol_feas": 1e-11}
+    for tolerances in (tight, {}):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")  # callers check the point
+            try:
+                problem.solve(solver=cp.CLARABEL, max_threads=1, warm_start=False, **tolerances)
+            except cp.SolverError:
+                continue
+        if problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+            return True
+        if problem.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
+            return False
+    raise ArithmeticError("The solver failed on these constraints. Look for limits of wildly different sizes.")

@@ -1,0 +1,1 @@
+"""What the workflow calls: configuration, stored formats and one module for each stage."""

@@ -1,0 +1,1 @@
+"""Draws from a body: exact where possible, otherwise by a random walk."""

@@ -1,0 +1,75 @@
+"""Whether chains have mixed: rank-normalised split R-hat and bulk ESS of telling statistics."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from randfolio.arrays import Floats
+from randfolio.geometry.system import System
+
+RHAT_LIMIT = 1.05
+VIOLATION_LIMIT = 1e-8
+PROJECTIONS = 10
+LARGEST_NAMES = 30
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How far a sample can be trusted.
+
+    ``min_ess`` and ``max_rhat`` describe the chains from which the draws were thinned. Exact draws are
+    independent, so they report their number and 1. ``max_violation`` is in the units of `Body.violation`.
+    ``moves`` counts all chains, warm-up included.
+    """
+
+    walk: str
+    min_ess: float
+    max_rhat: float
+    max_violation: float
+    converged: bool
+    moves: int
+
+
+class Monitor:
+    """Maps portfolios to the statistics on which mixing is judged.
+
+    They are the constrained rows, random projections, the largest names, the sum of squared weights and each
+    quadratic. Other weights are left out because most are nearly always 0.
+    """
+
+    def __init__(self, system: System, sizes: Floats, rng: np.random.Generator) -> None:
+        self._ellipsoids = system.ellipsoids
+        self._linear = np.vstack([system.rows.matrix, rng.standard_normal((PROJECTIONS, system.n))]).T
+        self._largest = np.argsort(-sizes, kind="stable")[:LARGEST_NAMES]
+
+    def __call__(self, weights: Floats) -> Floats:
+        """(draws, n) to (draws, statistics)."""
+        held = np.where(np.abs(weights) > 1e-100, weights, 0.0)  # subnormal products are very slow
+        loads = [each.load(held) for each in self._ellipsoids]
+        squares = np.square(held).sum(axis=1)
+        return np.column_stack([held @ self._linear, weights[:, self._largest], squares, *loads])
+
+
+def smallest_ess(trace: Floats) -> float:
+    """The least bulk ESS in a (chains, draws, statistics) trace; 0 if nothing ever moved."""
+    from arviz_stats.base import array_stats
+
+    series = _varying(trace)
+    return float(np.min(array_stats.ess(series, method="bulk"))) if len(series) else 0.0
+
+
+def largest_rhat(trace: Floats) -> float:
+    """The greatest R-hat in a (chains, draws, statistics) trace; infinite if nothing ever moved."""
+    from arviz_stats.base import array_stats
+
+    series = _varying(trace)
+    if len(series) == 0:
+        return np.inf
+    with np.errstate(divide="ignore", invalid="ignore"):  # a stuck chain has no variance to divide by
+        return float(np.nan_to_num(array_stats.rhat(series, method="rank"), nan=np.inf, posinf=np.inf).max())
+
+
+def _varying(trace: Floats) -> Floats:
+    """(statistics, chains, draws), without those that an equality fixes: they hold only rounding error."""
+    series = np.moveaxis(trace, -1, 0)
+    return series[np.ptp(series, axis=(1, 2)) > 1e-11]

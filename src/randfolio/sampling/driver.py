@@ -1,0 +1,100 @@
+"""Run any walk until its draws are close to independent: warm-up, thinning and the stopping rule."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from randfolio.arrays import Floats
+from randfolio.sampling.diagnostics import RHAT_LIMIT, Monitor, largest_rhat, smallest_ess
+
+LEAST_ESS = 400  # R-hat and ESS are themselves unreliable below this
+WARM_UP_RECORDS = 100
+WARM_UP_ESS_PER_CHAIN = 12
+RECORDS_PER_DRAW = 2
+MOST_ROUNDS = 64
+
+
+@dataclass
+class Chain:
+    point: Floats
+    state: np.uint64  # of the chain's own random number generator
+
+
+class Walk(Protocol):
+    def start(self, rng: np.random.Generator) -> Chain:
+        """A new chain, far from those that other generators give."""
+
+    def advance(self, chain: Chain, records: int, thin: int) -> Floats:
+        """Move the chain on, and return its point after every ``thin`` moves: (records, n)."""
+
+
+@dataclass(frozen=True)
+class Run:
+    weights: Floats
+    min_ess: float
+    max_rhat: float
+    mixed: bool
+    moves: int
+
+
+def target_ess(count: int) -> int:
+    return max(count, LEAST_ESS)
+
+
+def run_chains(walk: Walk, chains: Sequence[Chain], monitor: Monitor, count: int, max_moves: int) -> Run:
+    """Walk until the smallest ESS reaches ``count`` and R-hat is low, or ``max_moves`` are spent.
+
+    The draws are evenly spaced along the chains and come chain by chain. Even the smallest budget buys one
+    move for each record.
+    """
+    target, budget = target_ess(count), max_moves // len(chains)
+    spent, moves_per_ess = _warm_up(walk, chains, monitor, budget // 3)
+    # The warm-up's estimate is rough, so aim short of the target and extend.
+    batch = first_batch = max(math.ceil(RECORDS_PER_DRAW * target / len(chains)), WARM_UP_RECORDS)
+    thin = max(1, int(min(0.6 * target * moves_per_ess / len(chains), budget - spent) / batch))
+    records: list[list[Floats]] = [[] for _ in chains]
+    traces: list[Floats] = []
+    for _ in range(MOST_ROUNDS):
+        fresh = [walk.advance(chain, batch, thin) for chain in chains]
+        spent += batch * thin
+        for kept, visited in zip(records, fresh, strict=True):
+            kept.append(visited)
+        traces.append(np.stack([monitor(visited) for visited in fresh]))
+        trace = np.concatenate(traces, axis=1)
+        ess, length = smallest_ess(trace), trace.shape[1]
+        rhat = largest_rhat(trace) if ess >= target else None
+        if rhat is not None and rhat < RHAT_LIMIT:
+            break
+        growth = 0.5 if ess >= target else min(max(1.05 * target / max(ess, 1.0) - 1, 0.1), 1.0)
+        if (budget - spent) // thin < 2:
+            break
+        if length * (1 + growth) > 4 * first_batch:  # keep memory in proportion to the count
+            odd = (length - 1) % 2  # the last record stays, so that the spacing is even
+            records = [[np.concatenate(kept)[odd::2]] for kept in records]
+            traces, thin, length = [trace[:, odd::2]], 2 * thin, length // 2
+        batch = min(math.ceil(growth * length), (budget - spent) // thin)
+    rhat = largest_rhat(trace) if rhat is None else rhat
+    pooled = np.concatenate([visited for kept in records for visited in kept])
+    weights = pooled[(np.arange(1, count + 1) * len(pooled)) // count - 1]
+    return Run(weights, ess, rhat, ess >= target and rhat < RHAT_LIMIT, spent * len(chains))
+
+
+def _warm_up(walk: Walk, chains: Sequence[Chain], monitor: Monitor, budget: int) -> tuple[int, float]:
+    """Run ever longer stretches, all discarded, until the chains agree within one.
+
+    Returns the moves that each chain spent, and the moves that an effective draw took in the last stretch.
+    """
+    thin, spent, wanted = len(chains[0].point), 0, WARM_UP_ESS_PER_CHAIN * len(chains)
+    for _ in range(MOST_ROUNDS):
+        thin = max(1, min(thin, (budget - spent) // WARM_UP_RECORDS))
+        trace = np.stack([monitor(walk.advance(chain, WARM_UP_RECORDS, thin)) for chain in chains])
+        settled = spent > 0  # the first stretch holds the starts themselves
+        spent += WARM_UP_RECORDS * thin
+        ess = max(smallest_ess(trace), 1.0)
+        if (settled and ess >= wanted) or budget - spent < WARM_UP_RECORDS * thin:
+            break
+        thin *= 2
+    return spent, len(chains) * WARM_UP_RECORDS * thin / ess

@@ -1,0 +1,1 @@
+"""Random walks. Each offers the `Walk` interface of `randfolio.sampling.driver`."""

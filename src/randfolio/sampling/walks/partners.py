@@ -1,0 +1,51 @@
+"""Who trades with whom in the exchange walk.
+
+The walk is exact for any symmetric graph of equal degree. Pairing like with like only makes it faster: such
+names can swap a whole position without breaking a band.
+"""
+
+import numpy as np
+from numba import njit
+
+from randfolio.arrays import Floats, Ints
+from randfolio.geometry.system import System
+
+MATCHINGS = 24
+ALPHA_EMPHASIS = 2.0
+REUSE_PENALTY = 1.3
+
+
+def choose_partners(system: System, alpha: Floats, groups: Ints, rng: np.random.Generator) -> Ints:
+    """(n, MATCHINGS) partners. Each column is a matching within groups; an unmatched name has itself."""
+    traits = np.vstack([system.rows.matrix, *(each.matrix.mean(axis=0) for each in system.ellipsoids)])
+    spread = np.ptp(traits, axis=1) / 4
+    traits = np.vstack([traits[spread > 0] / spread[spread > 0, None], ALPHA_EMPHASIS * np.log(alpha)])
+    orders = rng.permuted(np.tile(np.arange(system.n), (MATCHINGS, 1)), axis=1)
+    return _match(np.ascontiguousarray(traits.T), groups, orders)
+
+
+@njit(cache=True, nogil=True)
+def _match(traits: Floats, groups: Ints, orders: Ints) -> Ints:
+    """For each order, let names take their nearest free partner in turn. A pair grows dearer with use."""
+    matchings, n = orders.shape
+    distance = np.empty((n, n), dtype=np.float32)
+    for i in range(n):
+        for j in range(i + 1):
+            squared = 1.0
+            for trait in range(traits.shape[1]):
+                squared += (traits[i, trait] - traits[j, trait]) ** 2
+            distance[i, j] = distance[j, i] = squared if groups[i] == groups[j] else np.inf
+    partners = np.full((n, matchings), -1, dtype=np.int64)
+    for matching in range(matchings):
+        order = orders[matching]
+        for place in range(n):
+            i = order[place]
+            if partners[i, matching] >= 0:
+                continue
+            nearest, least = i, np.inf
+            for j in order[place + 1 :]:
+                if distance[i, j] < least and partners[j, matching] < 0:
+                    nearest, least = j, distance[i, j]
+            partners[i, matching], partners[nearest, matching] = nearest, i
+            distance[i, nearest] = distance[nearest, i] = least * REUSE_PENALTY
+    return partners

@@ -1,0 +1,1 @@
+"""The factor study, from universe to inference. Reads and writes no files."""
