@@ -1,0 +1,160 @@
+"""A seeded, made-up stock market with known premia. docs/data.md describes the model."""
+
+from collections.abc import Mapping
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from randfolio.arrays import Floats
+from randfolio.data.panel import Panel
+
+SECTORS = {
+    "Communication Services": 6, "Consumer Discretionary": 12, "Consumer Staples": 7, "Energy": 7,
+    "Financials": 14, "Health Care": 11, "Industrials": 13, "Information Technology": 13, "Materials": 6,
+    "Real Estate": 5, "Utilities": 6,
+}  # fmt: skip
+# Each is centre + spread * trait, or the exponential of that where it must be positive.
+TRAITS = {
+    "book_to_market": (-0.9, 0.3, True),
+    "earnings_to_price": (0.05, 0.03, False),
+    "accruals": (-0.04, 0.05, False),
+    "roe": (0.14, 0.10, False),
+    "cash_profitability": (0.10, 0.05, False),
+    "earnings_variability": (-0.2, 0.3, True),
+    "leverage": (1.0, 0.25, True),
+    "beta": (1.0, 0.25, False),
+    "idiosyncratic_vol": (-1.45, 0.25, True),
+    "sales_growth": (0.07, 0.10, False),
+    "liquidity": (-1.0, 0.25, True),
+}
+STYLES = (*TRAITS, "momentum", "size")
+PLANTED = {
+    "value": {"book_to_market": 1, "earnings_to_price": 2},
+    "momentum": {"momentum": 1},
+    "quality": {"cash_profitability": 1, "roe": 1, "accruals": -1, "earnings_variability": -1, "leverage": -1},
+    "size": {"size": -1},
+}
+EQUITY_PREMIUM = 0.08  # all rates and volatilities are annual
+MARKET_VOL, SECTOR_VOL, STYLE_VOL = 0.15, 0.08, 0.03
+PERSISTENCE = 0.97  # of traits, from month to month
+DELISTING_RATE = 0.04
+MISSING_SHARE = 0.02
+TAIL_DEGREES = 5
+
+_STEMS = ["".join(parts) for parts in product(
+    ["Al", "Bel", "Cor", "Dal", "El", "Fen", "Gal", "Hal", "Ir", "Jor", "Kel", "Lum", "Mar", "Nor", "Or", "Pel",
+     "Quin", "Ros", "Sol", "Tor", "Ul", "Ver", "Wex", "Xan", "Yar", "Zen"],
+    ["a", "e", "i", "o", "u"],
+    ["dwyn", "mbric", "nthe", "rvax", "stril", "xmere"],
+)]  # fmt: skip
+_ENDINGS = ["Corp", "Group", "Holdings", "Industries", "Systems"]
+
+
+def synthetic_panel(stocks: int, start: str, end: str, seed: int, premia: Mapping[str, float]) -> Panel:
+    """Weekday returns of ``stocks`` listed companies from month ``start`` to ``end``.
+
+    ``premia`` gives, for the factors in `PLANTED`, the extra expected return a year for each standard
+    deviation of the factor's score at the previous month's end.
+    """
+    rng = np.random.default_rng(seed)
+    market = _Market(stocks, rng)
+    planted = np.zeros(len(STYLES))
+    for factor, premium in premia.items():
+        mix = np.array([PLANTED[factor].get(style, 0) for style in STYLES])
+        planted += premium * mix / np.linalg.norm(mix)
+    months = [market.trade(month, planted) for month in pd.period_range(start, end, freq="M")]
+    returns, characteristics = (pd.concat(tables, ignore_index=True) for tables in zip(*months, strict=True))
+    count = len(market.sector_of)
+    assets = pd.DataFrame(
+        {
+            "asset": [f"SYN{number:05d}" for number in range(count)],
+            "name": [f"{a} {b}" for a, b in zip(rng.choice(_STEMS, count), rng.choice(_ENDINGS, count), strict=True)],
+            "sector": np.array(list(SECTORS))[market.sector_of],
+        }
+    )
+    for table in (returns, characteristics):
+        table.sort_values(["date", "asset"], ignore_index=True, inplace=True)
+        table["asset"] = assets["asset"].array.take(table["asset"].to_numpy())
+        table["date"] = table["date"].astype("datetime64[ns]")
+    return Panel(returns, characteristics, assets, synthetic=True)
+
+
+class _Market:
+    """A fixed number of listings. A company that delists is replaced by a new one the next month."""
+
+    def __init__(self, stocks: int, rng: np.random.Generator) -> None:
+        self.rng, self.stocks = rng, stocks
+        self.sector_of = np.empty(0, dtype=np.int64)  # of every company so far
+        self.company = np.zeros(stocks, dtype=np.int64)
+        self.traits = np.zeros((stocks, len(TRAITS)))
+        self.anchor, self.log_cap = np.zeros(stocks), np.zeros(stocks)
+        self.past = np.zeros((12, stocks))  # monthly log returns, oldest first
+        self.log_vol = 0.0
+        self._list(np.arange(stocks), np.log(8e9))
+
+    def trade(self, month: pd.Period, planted: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """One month's returns, and the characteristics at its end."""
+        rng, days = self.rng, pd.bdate_range(month.start_time, month.end_time)
+        returns = self._returns(len(days), planted)
+        leaving = np.flatnonzero(rng.random(self.stocks) < DELISTING_RATE / 12)
+        last_day = np.full(self.stocks, len(days))
+        last_day[leaving] = rng.integers(len(days), size=len(leaving))
+        returns[last_day[leaving], leaving] = np.where(rng.random(len(leaving)) < 2 / 3, 0.2, -0.4)
+
+        log_caps = self.log_cap + np.cumsum(np.log1p(returns), axis=0)
+        caps = np.exp(log_caps)
+        volumes = caps * rng.lognormal(np.log(0.005), 0.5, caps.shape)
+        caps[last_day[leaving], leaving] = np.nan  # nothing can be bought at a delisting
+        day, slot = np.nonzero(np.arange(len(days))[:, None] <= last_day)
+        daily = {"ret": returns, "market_cap": caps, "dollar_volume": volumes}
+        traded = pd.DataFrame(
+            {"date": days[day], "asset": self.company[slot]} | {name: each[day, slot] for name, each in daily.items()}
+        )
+
+        self.past = np.vstack([self.past[1:], log_caps[-1] - self.log_cap])
+        self.log_cap = log_caps[-1]
+        shocks = rng.standard_normal(self.traits.shape)
+        self.traits = PERSISTENCE * self.traits + np.sqrt(1 - PERSISTENCE**2) * shocks
+        known = self._characteristics()
+        known[list(TRAITS)] = known[list(TRAITS)].mask(rng.random(self.traits.shape) < MISSING_SHARE)
+        known.insert(0, "asset", self.company.copy())
+        known.insert(0, "date", month.end_time.normalize())
+
+        # Issues and buybacks pull caps back, or a few names would soon be the whole market.
+        self.log_cap = self.log_cap - 0.01 * (self.log_cap - self.log_cap.mean() - self.anchor)
+        self._list(leaving, self.log_cap.mean())
+        return traded, known.drop(index=leaving)
+
+    def _list(self, slots: np.ndarray, typical_log_cap: float) -> None:
+        count, shares = len(slots), np.array(list(SECTORS.values()))
+        self.company[slots] = len(self.sector_of) + np.arange(count)
+        self.sector_of = np.r_[self.sector_of, self.rng.choice(len(shares), count, p=shares / shares.sum())]
+        self.traits[slots] = self.rng.standard_normal((count, len(TRAITS)))
+        self.anchor[slots] = 0.9 * self.rng.standard_normal(count)
+        self.log_cap[slots] = typical_log_cap + self.anchor[slots]
+        self.past[:, slots] = np.nan
+
+    def _characteristics(self) -> pd.DataFrame:
+        centre, spread, positive = (np.array(column) for column in zip(*TRAITS.values(), strict=True))
+        values = centre + spread * self.traits
+        values = np.where(positive, np.exp(values), values)
+        momentum = np.expm1(self.past[:-1].sum(axis=0))
+        return pd.DataFrame(np.column_stack([values, momentum, self.log_cap]), columns=STYLES)
+
+    def _returns(self, days: int, planted: Floats) -> Floats:
+        """(days, stocks). Beta scales the market's shocks but not its mean, so it carries no premium."""
+        known = self._characteristics()
+        scores = ((known - known.mean()) / known.std(ddof=0)).clip(-3, 3).fillna(0).to_numpy()
+        self.log_vol = 0.8 * self.log_vol + 0.2 * self.rng.standard_normal()
+
+        def shocks(count: int) -> Floats:
+            return self.rng.standard_t(TAIL_DEGREES, (days, count)) * np.sqrt((1 - 2 / TAIL_DEGREES) / 261)
+
+        noise = (
+            MARKET_VOL * np.exp(self.log_vol) * shocks(1) * known["beta"].to_numpy()
+            + SECTOR_VOL * shocks(len(SECTORS))[:, self.sector_of[self.company]]
+            + STYLE_VOL * shocks(len(STYLES)) @ scores.T
+            + shocks(self.stocks) * known["idiosyncratic_vol"].to_numpy()
+        )
+        return (EQUITY_PREMIUM + scores @ planted) / (12 * days) + np.clip(noise, -0.6, 0.6)

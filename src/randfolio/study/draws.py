@@ -1,0 +1,32 @@
+"""One month's random portfolios."""
+
+import hashlib
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from randfolio.arrays import Floats
+from randfolio.errors import ConvergenceWarning
+from randfolio.geometry.body import Body
+from randfolio.sampling.api import Draws, sample
+
+
+@dataclass(frozen=True)
+class SamplingRules:
+    portfolios: int
+    seed: int
+    concentration: float
+    chains: int
+    max_moves: int | None
+
+
+def draw_month(body: Body, benchmark: Floats, mandate: str, month: pd.Period, rules: SamplingRules) -> Draws:
+    """Dirichlet(concentration × benchmark) in the body. The draws depend on nothing but these arguments."""
+    key = hashlib.sha256(f"{rules.seed}/{mandate}/{month}".encode()).digest()
+    seed = np.random.SeedSequence(int.from_bytes(key))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # the diagnostics table and the report flag it
+        alpha = rules.concentration * benchmark
+        return sample(body, rules.portfolios, alpha, seed=seed, chains=rules.chains, max_moves=rules.max_moves)

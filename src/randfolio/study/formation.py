@@ -1,0 +1,58 @@
+"""What is known when a month's portfolios are formed: the universe, its benchmark and its scores."""
+
+import logging
+from dataclasses import dataclass
+
+import pandas as pd
+
+from randfolio.arrays import Floats
+from randfolio.errors import InputError, listing
+from randfolio.study.market import Market
+from randfolio.study.scores import ScoreRules, style_scores
+from randfolio.study.universe import UniverseRules, screen
+
+logger = logging.getLogger(__name__)
+LEAST_STOCKS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Formation:
+    """``month`` is the holding month; everything else dates from the last close before it.
+
+    ``listed`` has ``market_cap``, ``sector`` and ``excluded`` for every listed stock. ``scores`` has a row for
+    each stock in the universe, sorted by id, and a column for each characteristic (NaN where missing).
+    """
+
+    month: pd.Period
+    listed: pd.DataFrame
+    scores: pd.DataFrame
+
+    @property
+    def assets(self) -> pd.Index:
+        return self.scores.index
+
+    @property
+    def sectors(self) -> pd.Series:
+        return self.listed["sector"][self.assets]
+
+    @property
+    def benchmark(self) -> Floats:
+        caps = self.listed["market_cap"][self.assets].to_numpy()
+        return caps / caps.sum()
+
+
+def form(market: Market, month: pd.Period, universe: UniverseRules, scores: ScoreRules) -> Formation:
+    listed = screen(market, month - 1, universe)
+    listed["sector"] = market.sectors[listed.index]
+    left_out = listed[listed["excluded"] != ""].groupby("excluded").groups
+    for reason, assets in left_out.items():
+        logger.info("%s: left out as %s: %s", month, reason, listing(assets))
+    members = listed.index[listed["excluded"] == ""]
+    if len(members) < LEAST_STOCKS:
+        counts = ", ".join(f"{len(assets)} {reason}" for reason, assets in left_out.items()) or "none"
+        raise InputError(
+            f"{month}: only {len(members)} of {len(listed)} listed stocks pass the screens (left out: {counts}), "
+            f"and quintiles need {LEAST_STOCKS}. Loosen the universe settings, change the period, or check that "
+            "caps and volumes are in dollars."
+        )
+    return Formation(month, listed, style_scores(market.characteristics(month - 1, members), scores))

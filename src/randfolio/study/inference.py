@@ -1,0 +1,83 @@
+"""How sure a finding is. The months are the sample; the paths are not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from randfolio.arrays import Floats
+from randfolio.study.backtest import FLAT_SPREAD
+from randfolio.study.statistics import RELATIONS, correlation, return_and_risk
+
+LEAST_MONTHS = 12  # with fewer, neither a t-statistic nor an interval means much
+
+
+@dataclass(frozen=True)
+class InferenceRules:
+    hac_lags: int | None
+    block_months: int
+    resamples: int
+    confidence: float
+
+
+def monthly_slopes(exposures: Floats, returns: Floats) -> Floats:
+    """Each month's slope of return on exposure, (months, paths) to (months,); NaN if exposures are all equal."""
+    centred = exposures - exposures.mean(axis=1, keepdims=True)
+    squares = np.where(np.ptp(exposures, axis=1) > FLAT_SPREAD, (centred**2).sum(axis=1), np.nan)
+    return (centred * returns).sum(axis=1) / squares
+
+
+def premium(slopes: Floats, rules: InferenceRules) -> dict[str, float]:
+    """The annualised mean slope with its Newey-West error, t-statistic, two-sided p-value and interval."""
+    from statsmodels.regression.linear_model import OLS
+
+    slopes = 12 * slopes[~np.isnan(slopes)]
+    months = len(slopes)
+    values = [slopes.mean() if months else np.nan, *[np.nan] * 5]
+    if months >= LEAST_MONTHS and np.ptp(slopes) > 0:
+        lags = int(4 * (months / 100) ** (2 / 9)) if rules.hac_lags is None else min(rules.hac_lags, months - 1)
+        options = {"maxlags": lags, "use_correction": True}
+        fit = OLS(slopes, np.ones(months)).fit(cov_type="HAC", cov_kwds=options, use_t=True)
+        values[1:] = [fit.bse[0], fit.tvalues[0], fit.pvalues[0], *fit.conf_int(1 - rules.confidence)[0]]
+    names = ("premium", "premium_se", "t_hac", "p_value", "premium_low", "premium_high")
+    return dict(zip(names, map(float, values), strict=True))
+
+
+def correlation_intervals(
+    exposures: Floats, returns: Floats, rules: InferenceRules, rng: np.random.Generator
+) -> dict[str, tuple[float, float]]:
+    """Percentile intervals for each relation's correlation, from a circular block bootstrap of the months.
+
+    Both arrays are (months, paths). Every path is given the same resampled months.
+    """
+    months = len(returns)
+    exposure = exposures.mean(axis=0)
+    if months < LEAST_MONTHS or np.ptp(exposure) <= FLAT_SPREAD:
+        return dict.fromkeys(RELATIONS, (np.nan, np.nan))
+    counts = block_counts(months, min(rules.block_months, months // 4), rules.resamples, rng)
+    resampled = {"exposure": counts @ exposures / months}
+    for name, seen, again in zip(
+        ("return", "risk"), return_and_risk(returns), return_and_risk(returns, counts), strict=True
+    ):
+        resampled[name] = _with_observed_scatter(again, seen, exposure)
+    tails = [(1 - rules.confidence) / 2, (1 + rules.confidence) / 2]
+    ends = {name: np.quantile(correlation(resampled[x], resampled[y]), tails) for name, (x, y) in RELATIONS.items()}
+    return {name: (float(low), float(high)) for name, (low, high) in ends.items()}
+
+
+def block_counts(months: int, block: int, resamples: int, rng: np.random.Generator) -> Floats:
+    """(resamples, months): how often each month is drawn, in blocks that wrap around the end."""
+    starts = rng.integers(months, size=(resamples, -(-months // block), 1))
+    drawn = ((starts + np.arange(block)) % months).reshape(resamples, -1)[:, :months]
+    return np.array([np.bincount(row, minlength=months) for row in drawn], dtype=np.float64)
+
+
+def _with_observed_scatter(resampled: Floats, observed: Floats, exposure: Floats) -> Floats:
+    """Scale the resampled paths' scatter about their quadratic trend back to its observed size.
+
+    A path's luck is in its observed statistic once, and resampling adds as much again. Left in, that would
+    pull every correlation towards 0, often so far that the interval misses its own estimate.
+    """
+    basis, _ = np.linalg.qr(np.vander(exposure - exposure.mean(), 3))
+    trend = resampled @ basis @ basis.T
+    scatter, seen = resampled - trend, observed - observed @ basis @ basis.T
+    return trend + scatter * np.sqrt(np.mean(seen**2) / max(np.mean(scatter**2), 1e-300))

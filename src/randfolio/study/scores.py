@@ -1,0 +1,60 @@
+"""Style scores from raw characteristics, and factor scores from style scores."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from randfolio.arrays import Floats
+
+MAD_TO_SD = 1.4826
+
+
+@dataclass(frozen=True)
+class ScoreRules:
+    outlier_mads: float | None
+    clip: float
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A weighted sum of style scores."""
+
+    styles: Mapping[str, float]
+    within_sector: bool = False
+
+
+def style_scores(raw: pd.DataFrame, rules: ScoreRules) -> pd.DataFrame:
+    """Clipped z-scores of each column across one month's universe. Missing values stay NaN and count as 0."""
+    if rules.outlier_mads is not None:
+        median = raw.median()
+        mad = (raw - median).abs().median()
+        reach = (rules.outlier_mads * MAD_TO_SD * mad).where(mad > 0, np.inf)  # a mostly tied column is kept
+        raw = raw.clip(median - reach, median + reach, axis=1)
+    everyone = np.zeros(len(raw), dtype=np.int64)
+    scores = {name: _standardise(raw[name].to_numpy(), everyone) for name in raw}
+    return pd.DataFrame(scores, index=raw.index).clip(-rules.clip, rules.clip)
+
+
+def factor_scores(styles: pd.DataFrame, sectors: pd.Series, factor: Factor, clip: float) -> Floats:
+    """(n,) scores. A mix of styles is standardised again, within sectors if asked; a lone style is not."""
+    parts = styles[list(factor.styles)].to_numpy()
+    mix = np.array(list(factor.styles.values()), dtype=np.float64)
+    if len(mix) == 1 and not factor.within_sector:
+        return np.nan_to_num(parts[:, 0]) * np.sign(mix[0])
+    combined = np.where(np.isnan(parts).all(axis=1), np.nan, np.nan_to_num(parts) @ mix)
+    groups = pd.factorize(sectors)[0] if factor.within_sector else np.zeros(len(parts), dtype=np.int64)
+    return np.clip(np.nan_to_num(_standardise(combined, groups)), -clip, clip)
+
+
+def _standardise(values: Floats, groups: np.ndarray) -> Floats:
+    """Z-scores within groups, by the population deviation; 0 where a group has no spread."""
+    scores = np.full(len(values), np.nan)
+    known = ~np.isnan(values)
+    for group in np.unique(groups[known]):
+        members = known & (groups == group)
+        chosen = values[members]
+        has_spread = np.ptp(chosen) > 1e-12 * np.abs(chosen).max()
+        scores[members] = (chosen - chosen.mean()) / chosen.std() if has_spread else 0.0
+    return scores

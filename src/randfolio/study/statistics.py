@@ -1,0 +1,47 @@
+"""What each path earned and risked, and how that relates to its exposure."""
+
+import numpy as np
+
+from randfolio.arrays import Floats
+
+# Each relation's name, and the statistics on its x and y axes.
+RELATIONS = {
+    "exposure_risk": ("exposure", "risk"),
+    "exposure_return": ("exposure", "return"),
+    "risk_return": ("risk", "return"),
+}
+
+
+def return_and_risk(returns: Floats, counts: Floats | None = None) -> tuple[Floats, Floats]:
+    """Annualised geometric return and standard deviation of (months, paths) returns, each (paths,).
+
+    With (resamples, months) ``counts`` of how often each month is drawn, each is (resamples, paths).
+    """
+    months = len(returns)
+    counts = np.ones(months) if counts is None else counts
+    growth = counts @ np.log(np.maximum(1 + returns, 1e-300))
+    centred = returns - returns.mean(axis=0)
+    squares = np.maximum(counts @ centred**2 - (counts @ centred) ** 2 / months, 0)
+    variance = squares / (months - 1) if months > 1 else np.full_like(squares, np.nan)
+    return np.expm1(12 * growth / months), np.sqrt(12 * variance)
+
+
+def correlation(x: Floats, y: Floats) -> Floats:
+    """Pearson's correlation along the last axis; NaN where either side has no spread."""
+    x, y = x - x.mean(axis=-1, keepdims=True), y - y.mean(axis=-1, keepdims=True)
+    x_size, y_size = np.linalg.norm(x, axis=-1), np.linalg.norm(y, axis=-1)
+    return (x * y).sum(axis=-1) / np.where(np.minimum(x_size, y_size) > 1e-10, x_size * y_size, np.nan)
+
+
+def quadratic_fit(x: Floats, y: Floats) -> dict[str, float]:
+    """Least squares for ``y = intercept + linear * x + quadratic * x²``.
+
+    It has no standard errors on purpose: paths share their months, so they are not independent.
+    """
+    from statsmodels.regression.linear_model import OLS
+
+    names = ("intercept", "linear", "quadratic", "r_squared")
+    if np.isnan(correlation(x, y)):
+        return dict.fromkeys(names, np.nan)
+    fit = OLS(y, np.vander(x, 3, increasing=True)).fit()
+    return dict(zip(names, map(float, [*fit.params, fit.rsquared]), strict=True))
