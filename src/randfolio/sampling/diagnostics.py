@@ -1,4 +1,4 @@
-"""Whether chains have mixed: rank-normalised split R-hat and bulk ESS of telling statistics."""
+"""What a sample reports about itself, and the statistics on which its mixing is judged."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from randfolio.arrays import Floats
 from randfolio.geometry.system import System
+from randfolio.sampling.mixing import bulk_ess, rank_rhat
 
 RHAT_LIMIT = 1.05
 VIOLATION_LIMIT = 1e-8
@@ -52,21 +53,14 @@ class Monitor:
 
 def smallest_ess(trace: Floats) -> float:
     """The least bulk ESS in a (chains, draws, statistics) trace; 0 if nothing ever moved."""
-    from arviz_stats.base import array_stats
-
     series = _varying(trace)
-    return float(np.min(array_stats.ess(series, method="bulk"))) if len(series) else 0.0
+    return float(bulk_ess(series).min()) if len(series) else 0.0
 
 
 def largest_rhat(trace: Floats) -> float:
     """The greatest R-hat in a (chains, draws, statistics) trace; infinite if nothing ever moved."""
-    from arviz_stats.base import array_stats
-
     series = _varying(trace)
-    if len(series) == 0:
-        return np.inf
-    with np.errstate(divide="ignore", invalid="ignore"):  # a stuck chain has no variance to divide by
-        return float(np.nan_to_num(array_stats.rhat(series, method="rank"), nan=np.inf, posinf=np.inf).max())
+    return float(rank_rhat(series).max()) if len(series) else np.inf
 
 
 def _varying(trace: Floats) -> Floats:

@@ -12,8 +12,8 @@ from randfolio.arrays import Floats, Ints
 
 _compiled = njit(cache=True, nogil=True, error_model="numpy")
 
-RANDOM_PARTNER_SHARE = 0.25  # also what keeps the graph of partners connected
-HELD_PAIR_SHARE = 0.2
+RANDOM_PARTNER_SHARE = 0.1  # also what keeps the graph of partners connected
+HELD_PAIR_SHARE = 0.1
 NEGLIGIBLE_STEP = 1e-17  # below the rounding error of any slack
 REFRESH_MOVES = 50_000
 MOST_TRIES = 200  # a draw that runs out leaves the weights as they are, which keeps the law
@@ -60,11 +60,14 @@ def _split_power_law(
         power, other = (a, b) if x_is_small else (b, a)
         low, high, span = (x_low, x_high, x_span) if x_is_small else (y_low, y_high, y_span)
         state, position = _uniform(state)
-        exponent = (math.log(position) if span == 1.0 else math.log1p(-position * span)) / power
-        small = max(high * math.exp(exponent), low) if exponent > -680.0 else low
-        # The larger weight's factor lies between 1 and 1 / rest. Even a tiny proposal can fail here.
         state, level = _uniform(state)
         level *= total / (total - high)
+        # The larger weight's factor lies between 1 and 1 / rest, so even a tiny proposal can fail. Those
+        # known to be under 1e-17 fail here, before their logarithm is paid for.
+        if (level > 1.0) & (low == 0.0) & (position < 1.0 - 40.0 * power):
+            continue
+        exponent = (math.log(position) if span == 1.0 else math.log1p(-position * span)) / power
+        small = max(high * math.exp(exponent), low) if exponent > -680.0 else low
         rest = 1.0 - small / total
         if level <= 1.0 or (level * rest < 1.0 and level < rest ** (other - 1.0)):
             return (state, small, total - small) if x_is_small else (state, total - small, small)

@@ -10,16 +10,19 @@ from numba import njit
 from randfolio.arrays import Floats, Ints
 from randfolio.geometry.system import System
 
-MATCHINGS = 24
-ALPHA_EMPHASIS = 2.0
+MATCHINGS = 32
+ALPHA_EMPHASIS = 2.5
 REUSE_PENALTY = 1.3
 
 
 def choose_partners(system: System, alpha: Floats, groups: Ints, rng: np.random.Generator) -> Ints:
     """(n, MATCHINGS) partners. Each column is a matching within groups; an unmatched name has itself."""
-    traits = np.vstack([system.rows.matrix, *(each.matrix.mean(axis=0) for each in system.ellipsoids)])
-    spread = np.ptp(traits, axis=1) / 4
-    traits = np.vstack([traits[spread > 0] / spread[spread > 0, None], ALPHA_EMPHASIS * np.log(alpha)])
+    rows, mean = system.rows.matrix, alpha / alpha.sum()
+    traits = np.vstack([rows, *(each.matrix @ mean for each in system.ellipsoids)])
+    unit = np.ptp(traits, axis=1) / 4
+    # Membership of a group counts for little: names that only trade within it would freeze its total.
+    unit[np.isin(traits, (0, 1)).all(axis=1) | (unit == 0)] = 1.0
+    traits = np.vstack([traits / unit[:, None], ALPHA_EMPHASIS * np.log(alpha)])
     orders = rng.permuted(np.tile(np.arange(system.n), (MATCHINGS, 1)), axis=1)
     return _match(np.ascontiguousarray(traits.T), groups, orders)
 
