@@ -10,7 +10,12 @@ from pandas.api import types
 from randfolio.errors import InputError
 
 MISSING = ["", "na", "n/a", "nan", "null", "none", "#n/a", "."]
-DATE_FORMATS = {r"\d{8}": "%Y%m%d", r"\d{6}": "%Y%m", r"\d{4}-\d{2}": "%Y-%m", r"\d{4}-\d\d?-\d\d?": "%Y-%m-%d"}
+DATE_FORMATS = {
+    r"\d{8}": "%Y%m%d",
+    r"\d{6}": "%Y%m",
+    r"\d{4}-\d{2}": "%Y-%m",
+    r"\d{4}-\d\d?-\d\d?": "%Y-%m-%d",
+}
 
 
 def refuse(path: Path, column: pd.Series, bad: pd.Series, advice: str) -> NoReturn:

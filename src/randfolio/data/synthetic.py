@@ -32,7 +32,13 @@ STYLES = (*TRAITS, "momentum", "size")
 PLANTED = {
     "value": {"book_to_market": 1, "earnings_to_price": 2},
     "momentum": {"momentum": 1},
-    "quality": {"cash_profitability": 1, "roe": 1, "accruals": -1, "earnings_variability": -1, "leverage": -1},
+    "quality": {
+        "cash_profitability": 1,
+        "roe": 1,
+        "accruals": -1,
+        "earnings_variability": -1,
+        "leverage": -1,
+    },
     "size": {"size": -1},
 }
 EQUITY_PREMIUM = 0.08  # all rates and volatilities are annual
@@ -69,7 +75,10 @@ def synthetic_panel(stocks: int, start: str, end: str, seed: int, premia: Mappin
     assets = pd.DataFrame(
         {
             "asset": [f"SYN{number:05d}" for number in range(count)],
-            "name": [f"{a} {b}" for a, b in zip(rng.choice(_STEMS, count), rng.choice(_ENDINGS, count), strict=True)],
+            "name": [
+                f"{a} {b}"
+                for a, b in zip(rng.choice(_STEMS, count), rng.choice(_ENDINGS, count), strict=True)
+            ],
             "sector": np.array(list(SECTORS))[market.sector_of],
         }
     )
@@ -109,7 +118,8 @@ class _Market:
         day, slot = np.nonzero(np.arange(len(days))[:, None] <= last_day)
         daily = {"ret": returns, "market_cap": caps, "dollar_volume": volumes}
         traded = pd.DataFrame(
-            {"date": days[day], "asset": self.company[slot]} | {name: each[day, slot] for name, each in daily.items()}
+            {"date": days[day], "asset": self.company[slot]}
+            | {name: each[day, slot] for name, each in daily.items()}
         )
 
         self.past = np.vstack([self.past[1:], log_caps[-1] - self.log_cap])

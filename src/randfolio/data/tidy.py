@@ -39,7 +39,9 @@ def read_panel(path: str | PathLike[str], source: str = "tidy") -> Panel:
                 f"{listing(table['asset'].unique(), 3)}, against {listing(traded, 3)}. Use the same ids in both."
             )
         if len(absent):
-            notes.append(f"{files[name].name} has no row for {len(absent)} traded assets: {listing(absent, 5)}.")
+            notes.append(
+                f"{files[name].name} has no row for {len(absent)} traded assets: {listing(absent, 5)}."
+            )
     assets = assets.set_index("asset").reindex(traded.union(assets["asset"]).sort_values().rename("asset"))
     assets = assets.reset_index().fillna({"name": "", "sector": ""})
     if (blank := assets["sector"] == "").any():
@@ -73,7 +75,12 @@ def _returns(path: Path, notes: list[str]) -> pd.DataFrame:
         if np.isinf(column).any():
             refuse(path, column, np.isinf(column), "Leave missing values empty.")
         if name != "ret" and (column < 0).any():
-            refuse(path, column, column < 0, "It must be in dollars and not negative; leave missing values empty.")
+            refuse(
+                path,
+                column,
+                column < 0,
+                "It must be in dollars and not negative; leave missing values empty.",
+            )
     returns = table["ret"]
     if (typical := returns[returns != 0].abs().median()) > PERCENT_LIKE:
         raise InputError(

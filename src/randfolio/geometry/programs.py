@@ -161,4 +161,6 @@ def _solve(problem: Any) -> bool:
             return True
         if problem.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
             return False
-    raise ArithmeticError("The solver failed on these constraints. Look for limits of wildly different sizes.")
+    raise ArithmeticError(
+        "The solver failed on these constraints. Look for limits of wildly different sizes."
+    )

@@ -7,11 +7,13 @@ import pandas as pd
 
 from randfolio.arrays import Floats
 from randfolio.study.backtest import FLAT_SPREAD
-from randfolio.study.inference import InferenceRules, correlation_intervals, monthly_slopes, premium
+from randfolio.study.inference import InferenceRules, correlation_intervals, holm, monthly_slopes, premium
 from randfolio.study.statistics import RELATIONS, correlation, quadratic_fit, return_and_risk
 
 
-def analyse(backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: int) -> dict[str, pd.DataFrame]:
+def analyse(
+    backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: int
+) -> dict[str, pd.DataFrame]:
     """The tables summary, paths, fits, slopes and deciles from each mandate's `join_paths` rows."""
     parts: dict[str, list[pd.DataFrame]] = {}
     for mandate, backtest in backtests.items():
@@ -20,14 +22,18 @@ def analyse(backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: 
                 table.insert(0, "factor", factor)
                 table.insert(0, "mandate", mandate)
                 parts.setdefault(name, []).append(table)
-    return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+    tables = {name: pd.concat(each, ignore_index=True) for name, each in parts.items()}
+    summary = tables["summary"]
+    summary.insert(summary.columns.get_loc("p_value") + 1, "p_holm", holm(summary["p_value"].to_numpy()))
+    return tables
 
 
 def reference_statistics(backtest: pd.DataFrame) -> pd.DataFrame:
     """The statistics of quintiles and benchmark, and in how many months a factor's scores were all equal."""
     tables = []
     for factor, rows in backtest.groupby("factor", sort=False):
-        table = path_statistics(rows).rename(columns={"path": "portfolio"})
+        table = path_statistics(rows).drop(columns="path")
+        table.insert(0, "portfolio", ["1", "2", "3", "4", "5", "benchmark"])
         table.insert(0, "factor", factor)
         flat = np.ptp(_wide(rows, "exposure"), axis=1) <= FLAT_SPREAD
         tables.append(table.assign(flat_months=flat.sum()))
@@ -45,14 +51,22 @@ def _wide(rows: pd.DataFrame, column: str) -> Floats:
     return rows.pivot(index="month", columns="path", values=column).to_numpy()
 
 
-def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    months, exposures, returns = sorted(rows["month"].unique()), _wide(rows, "exposure"), _wide(rows, "return")
+def _analyse_paths(
+    rows: pd.DataFrame, rules: InferenceRules, rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    months, exposures, returns = (
+        sorted(rows["month"].unique()),
+        _wide(rows, "exposure"),
+        _wide(rows, "return"),
+    )
     paths = path_statistics(rows)
     slopes = monthly_slopes(exposures, returns)
     intervals = correlation_intervals(exposures, returns, rules, rng)
     pairs = {name: (paths[x].to_numpy(), paths[y].to_numpy()) for name, (x, y) in RELATIONS.items()}
 
-    summary = {f"corr_{name}": float(correlation(*pairs[name])) for name in RELATIONS} | premium(slopes, rules)
+    summary = {f"corr_{name}": float(correlation(*pairs[name])) for name in RELATIONS} | premium(
+        slopes, rules
+    )
     for name, (low, high) in intervals.items():
         summary |= {f"corr_{name}_low": low, f"corr_{name}_high": high}
     deciles = np.array_split(np.arange(len(paths)), 10)

@@ -9,7 +9,7 @@ from randfolio.arrays import Floats
 from randfolio.errors import InputError, listing
 from randfolio.study.market import Market
 from randfolio.study.scores import ScoreRules, style_scores
-from randfolio.study.universe import UniverseRules, screen
+from randfolio.study.universe import SCREENS, UniverseRules, screen
 
 logger = logging.getLogger(__name__)
 LEAST_STOCKS = 5
@@ -39,6 +39,12 @@ class Formation:
     def benchmark(self) -> Floats:
         caps = self.listed["market_cap"][self.assets].to_numpy()
         return caps / caps.sum()
+
+    def counts(self) -> dict[str, int]:
+        """How many stocks are listed, fail each screen, are left, and of those lack each style."""
+        failed = {name: int((self.listed["excluded"] == name).sum()) for name in SCREENS}
+        missing = {f"missing_{name}": int(count) for name, count in self.scores.isna().sum().items()}
+        return {"listed": len(self.listed)} | failed | {"assets": len(self.assets)} | missing
 
 
 def form(market: Market, month: pd.Period, universe: UniverseRules, scores: ScoreRules) -> Formation:

@@ -34,12 +34,24 @@ def premium(slopes: Floats, rules: InferenceRules) -> dict[str, float]:
     months = len(slopes)
     values = [slopes.mean() if months else np.nan, *[np.nan] * 5]
     if months >= LEAST_MONTHS and np.ptp(slopes) > 0:
-        lags = int(4 * (months / 100) ** (2 / 9)) if rules.hac_lags is None else min(rules.hac_lags, months - 1)
+        lags = (
+            int(4 * (months / 100) ** (2 / 9)) if rules.hac_lags is None else min(rules.hac_lags, months - 1)
+        )
         options = {"maxlags": lags, "use_correction": True}
         fit = OLS(slopes, np.ones(months)).fit(cov_type="HAC", cov_kwds=options, use_t=True)
         values[1:] = [fit.bse[0], fit.tvalues[0], fit.pvalues[0], *fit.conf_int(1 - rules.confidence)[0]]
     names = ("premium", "premium_se", "t_hac", "p_value", "premium_low", "premium_high")
     return dict(zip(names, map(float, values), strict=True))
+
+
+def holm(p_values: Floats) -> Floats:
+    """P-values adjusted for having tested them all; NaN stays NaN."""
+    from statsmodels.stats.multitest import multipletests
+
+    adjusted, tested = p_values.copy(), ~np.isnan(p_values)
+    if tested.any():
+        adjusted[tested] = multipletests(p_values[tested], method="holm")[1]
+    return adjusted
 
 
 def correlation_intervals(
@@ -60,7 +72,10 @@ def correlation_intervals(
     ):
         resampled[name] = _with_observed_scatter(again, seen, exposure)
     tails = [(1 - rules.confidence) / 2, (1 + rules.confidence) / 2]
-    ends = {name: np.quantile(correlation(resampled[x], resampled[y]), tails) for name, (x, y) in RELATIONS.items()}
+    ends = {
+        name: np.quantile(correlation(resampled[x], resampled[y]), tails)
+        for name, (x, y) in RELATIONS.items()
+    }
     return {name: (float(low), float(high)) for name, (low, high) in ends.items()}
 
 

@@ -1,12 +1,11 @@
 """A mandate in the investor's words, and the body that it gives in one month."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from randfolio.arrays import Floats
-from randfolio.errors import InputError, unknown_name
 from randfolio.geometry.body import Body
 from randfolio.geometry.constraints import Bounds, Constraint, Linear, Quadratic
 from randfolio.study.formation import Formation
@@ -24,12 +23,6 @@ class Mandate:
     sectors: Mapping[str, Band] = field(default_factory=dict)
     styles: Mapping[str, Band] = field(default_factory=dict)
     max_variance: float | None = None
-
-
-def check_names(where: str, kind: str, used: Iterable[str], valid: Sequence[str]) -> None:
-    for name in used:
-        if name not in valid:
-            raise InputError(f"{where}: {unknown_name(kind, name, valid)}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +45,10 @@ def month_limits(mandate: Mandate, formation: Formation, covariance: Floats | No
         common = (-mandate.sector_band, mandate.sector_band)
         sector_bands = dict.fromkeys(sectors.unique(), common) | sector_bands
     rows = [(f"sector {name}", sectors == name, band) for name, band in sorted(sector_bands.items())]
-    rows += [(f"style {name}", formation.scores[name].fillna(0), band) for name, band in sorted(mandate.styles.items())]
+    rows += [
+        (f"style {name}", formation.scores[name].fillna(0), band)
+        for name, band in sorted(mandate.styles.items())
+    ]
     values = []
     for name, column, (low, high) in rows:
         row = column.to_numpy(dtype=np.float64)

@@ -29,7 +29,10 @@ def holding_months(
             f"The data does not cover the period {start or first} to {end or last}. {needs}, set period.start "
             f"and period.end within {first} to {last}."
         )
-    for table, present, needed in [("returns", traded, months.union(months - 1)), ("characteristics", known, months - 1)]:
+    for table, present, needed in [
+        ("returns", traded, months.union(months - 1)),
+        ("characteristics", known, months - 1),
+    ]:
         if len(absent := needed.difference(present)):
             raise InputError(
                 f"The {table} table has no rows dated in {listing(absent, 6)}. The study needs every month: "

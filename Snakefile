@@ -1,0 +1,23 @@
+"""The factor study: clean -> bodies -> sample -> backtest -> analyse -> report."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: f"{workflow.basedir}/config/config.yaml"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/clean.smk"
+include: "workflow/rules/bodies.smk"
+include: "workflow/rules/sample.smk"
+include: "workflow/rules/backtest.smk"
+include: "workflow/rules/analyse.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.report.output,

@@ -1,0 +1,99 @@
+# The default study. Leave this file alone: put what you change in a short file of your own, and run
+#   make CONFIG=my.yaml
+# config/README.md explains how the two merge, and docs/method.md what the settings mean.
+
+data:
+  source: synthetic # synthetic | tidy
+  path: null # the folder of a tidy panel; see docs/data.md
+
+# The months whose returns are earned, as "YYYY-MM". null goes as far as the data allows.
+period: {start: null, end: null}
+
+results: results/default # the output folder
+
+universe:
+  coverage: 0.85 # share of total market cap, largest stocks first
+  history_months: 60
+  max_gap_days: 14 # calendar days without a return, within that history
+  volume_days: 252 # trading days
+  min_dollar_volume: 1500000 # median a day; 0 turns the screen off
+
+scores:
+  outlier_mads: 5 # clip raw values at the median ± this many scaled MADs; null turns it off
+  clip: 3 # then clip z-scores here
+
+covariance:
+  months: 60
+  shrinkage: ledoit_wolf # or a share from 0 to 1
+
+# A style is any numeric column of the characteristics table. A factor is a weighted sum of styles.
+factors:
+  value:
+    styles: {book_to_market: 1, earnings_to_price: 2}
+    within_sector: true
+  momentum:
+    styles: {momentum: 1}
+  quality:
+    styles: {cash_profitability: 1, roe: 1, accruals: -1, earnings_variability: -1, leverage: -1}
+    within_sector: true
+  size:
+    styles: {size: -1} # small is high
+
+# Every mandate is long-only and fully invested. All limits but max_weight are relative to the benchmark.
+mandates:
+  long_only: {}
+  dmf: # after MSCI's Diversified Multiple-Factor index
+    max_weight: null # a cap on every stock, such as 0.05
+    stock_band: 0.02
+    sector_band: 0.05
+    sectors: {} # bands for single sectors, such as {Energy: [null, 0]}
+    max_variance: 1.0 # times the benchmark's
+    styles: # [lower, upper] in score units; null leaves a side open
+      book_to_market: [0.1, 0.6]
+      earnings_to_price: [0.1, 0.6]
+      accruals: [-0.6, -0.1] # earnings quality is minus accruals
+      roe: [0.1, 0.6]
+      cash_profitability: [0.1, 0.6]
+      momentum: [0.1, 0.6]
+      earnings_variability: [-0.6, -0.1]
+      leverage: [-0.6, -0.1]
+      size: [-0.6, -0.1]
+      beta: [-0.1, 0.1]
+      idiosyncratic_vol: [-0.1, 0.1]
+      sales_growth: [-0.1, 0.1]
+      liquidity: [-0.1, 0.1]
+
+# Months in which a mandate leaves no room. Sizes are in standard deviations of what a band limits.
+infeasible:
+  action: widen # widen | stop
+  room: 0.01 # after widening, some portfolio clears every band by this much
+  max_widening: 0.5 # a band that would have to move further stops the run
+
+sampling:
+  portfolios: 1000
+  seed: 1
+  concentration: 1.0 # the law is Dirichlet(concentration × benchmark weights)
+  chains: 4
+  max_moves: null # for one month; null allows 500 × max(stocks, 200) × max(portfolios, 400)
+
+inference:
+  hac_lags: null # null takes 4 × (months / 100)^(2/9), rounded down
+  block_months: 6
+  resamples: 1000
+  confidence: 0.95
+
+figures:
+  dpi: 200
+  width_inches: 7.2
+  labels: {long_only: Long only, dmf: DMF} # how mandates and factors are named in figures and the report
+
+batch_months: 12 # months in one job; results do not depend on it
+
+# The made-up market of data.source: synthetic.
+synthetic:
+  stocks: 400
+  start: "1995-01"
+  end: "2022-12"
+  study_start: "2017-01" # keeps the first run short; used when neither end of the period is set
+  seed: 1
+  premia: {value: 0.05, momentum: 0.06, quality: 0.04, size: 0.0} # a year, for each unit of score

@@ -1,0 +1,113 @@
+"""Check the merged configuration before any job starts."""
+
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from randfolio.errors import InputError, listing, unknown_name
+
+Settings = dict[str, Any]
+
+
+def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings:
+    """Plain, valid settings from a user's file laid over the ``defaults`` file."""
+    settings, standard = _plain(merged, ""), yaml.safe_load(defaults.read_text(encoding="utf-8"))
+    for section in ("mandates", "factors"):
+        settings[section] = _chosen(section, settings[section], standard[section])
+    validator = Draft202012Validator(yaml.safe_load(schema.read_text(encoding="utf-8")))
+    if problems := list(dict.fromkeys(map(_explain, validator.iter_errors(settings)))):
+        raise InputError("\n".join(problems))
+    _check_together(settings)
+
+    for name, mandate in settings["mandates"].items():
+        settings["mandates"][name] = {key: value for key, value in mandate.items() if value not in (None, {})}
+    for entry in (*settings["mandates"].values(), *settings["factors"].values()):
+        if "styles" in entry:  # readers put column names in lower case
+            entry["styles"] = {style.strip().lower(): value for style, value in entry["styles"].items()}
+    study_start = settings["synthetic"].pop("study_start")
+    is_open = not any(settings["period"].values())
+    if is_open and settings["data"]["source"] == "synthetic":
+        settings["period"]["start"] = study_start
+    return settings
+
+
+def _plain(value: Any, where: str) -> Any:
+    """A deep copy in built-in types. Snakemake's YAML reader leaves 1e-9 as text, and 1.0e+3 as a float."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each, f"{where}.{key}".lstrip(".")) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each, where) for each in value]
+    if isinstance(value, str) and re.fullmatch(r"[-+]?\d+\.?\d*[eE][-+]?\d+", value):
+        value = float(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{where}: {value} is not a usable number. Write null for no limit.")
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _chosen(section: str, given: Any, standard: Settings) -> Any:
+    """A list picks among the default entries. In a mapping, null removes a default entry or style."""
+    if isinstance(given, list):
+        for name in given:
+            if not isinstance(name, str) or name not in standard:
+                raise InputError(f"{section}: {unknown_name('default entry', name, standard)}")
+        return {name: _plain(standard[name], section) for name in given}
+    chosen = _without_nulls(section, given, standard)
+    for name, entry in chosen.items() if isinstance(chosen, dict) else ():
+        if isinstance(entry, dict) and "styles" in entry:
+            removable = standard.get(name, {}).get("styles", {})
+            entry["styles"] = _without_nulls(f"{section}.{name}.styles", entry["styles"] or {}, removable)
+    return chosen
+
+
+def _without_nulls(where: str, given: Any, removable: Settings) -> Any:
+    if not isinstance(given, dict):
+        return given
+    for name, value in given.items():
+        if value is None and name not in removable:
+            raise InputError(
+                f"{where}: null removes a default, but this is an {unknown_name('one', name, removable)}"
+            )
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _explain(error: ValidationError) -> str:
+    where = ".".join(map(str, error.absolute_path)) or "The configuration"
+    rule: Any = error.schema
+    given: Any = error.instance
+    if error.validator == "additionalProperties":
+        unknown = [key for key in given if key not in rule["properties"]]
+        return "\n".join(f"{where}: {unknown_name('key', key, rule['properties'])}" for key in unknown)
+    wanted = (
+        f"one of {listing(rule['enum'])}" if "enum" in rule else rule.get("description", "a mapping of keys")
+    )
+    shown = "empty" if given is None else repr(given) if isinstance(given, str) else str(given)
+    return f"{where}: {shown} cannot be used here. Give {wanted}."
+
+
+def _check_together(settings: Settings) -> None:
+    """What a schema cannot say."""
+    data = settings["data"]
+    if data["source"] == "synthetic" and data["path"]:
+        raise InputError(
+            "data.path is set, but data.source is synthetic. Add `source: tidy` to read your data."
+        )
+    if data["source"] != "synthetic" and not data["path"]:
+        raise InputError(
+            f"data.source is {data['source']}, so data.path must name the folder with your data."
+        )
+    for section in ("period", "synthetic"):
+        start, end = settings[section]["start"], settings[section]["end"]
+        if start and end and start > end:
+            raise InputError(f"{section}.start ({start}) is after {section}.end ({end}). Swap them.")
+    for name, mandate in settings["mandates"].items():
+        for kind in ("styles", "sectors"):
+            for key, (lower, upper) in mandate.get(kind, {}).items():
+                if lower is not None and upper is not None and lower > upper:
+                    raise InputError(
+                        f"mandates.{name}.{kind}.{key}: {lower} is above {upper}. Give [lower, upper]."
+                    )

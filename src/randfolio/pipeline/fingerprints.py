@@ -1,0 +1,38 @@
+"""What tells Snakemake that a job's code or data has changed."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from randfolio.data.files import table_files
+from randfolio.errors import InputError
+
+PACKAGE = Path(__file__).parents[1]
+
+
+def code_digest(*parts: str) -> str:
+    """A hash of these files and folders of the package. Snakemake itself watches only a rule's script."""
+    digest = hashlib.sha256()
+    for part in parts:
+        path = PACKAGE / part
+        files = (
+            [each for each in path.rglob("*") if each.suffix in (".py", ".html")] if path.is_dir() else [path]
+        )
+        for file in sorted(files):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def data_files(data: Mapping[str, Any]) -> list[str]:
+    """The files that the ``data`` setting names; none for the synthetic market."""
+    if data["source"] == "synthetic":
+        return []
+    try:
+        return [str(path) for path in table_files(Path(data["path"]).expanduser()).values()]
+    except InputError as error:
+        raise InputError(f"data.path: {error}") from None
+
+
+def file_stamps(files: Iterable[str]) -> list[str]:
+    return [f"{stat.st_size} {stat.st_mtime_ns}" for stat in (Path(file).stat() for file in files)]

@@ -1,0 +1,84 @@
+"""Versioned containers: Parquet, NumPy archives and JSON. docs/results.md lists what each file holds."""
+
+import json
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from randfolio.errors import InputError
+from randfolio.pipeline.atomic import atomically
+from randfolio.pipeline.layout import Location
+
+FORMAT_VERSION = 1
+Facts = dict[str, Any]
+
+
+def write_frame(path: Location, frame: pd.DataFrame, **facts: Any) -> None:
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    with atomically(path) as draft:
+        pq.write_table(
+            table.replace_schema_metadata({"randfolio": _encode(facts)}), draft, row_group_size=250_000
+        )
+
+
+def read_frame(path: Location, **selection: Any) -> pd.DataFrame:
+    """``selection`` holds pyarrow's ``columns`` and ``filters``."""
+    frame_facts(path)
+    with _reading(path):
+        return pq.read_table(path, partitioning=None, **selection).to_pandas()
+
+
+def frame_facts(path: Location) -> Facts:
+    with _reading(path):
+        return _decode((pq.read_schema(path).metadata or {})[b"randfolio"], path)
+
+
+def write_arrays(path: Location, arrays: Mapping[str, Any], **facts: Any) -> None:
+    with atomically(path) as draft, draft.open("wb") as file:
+        np.savez(file, facts=_encode(facts), **arrays)
+
+
+def read_arrays(path: Location, *names: str) -> tuple[dict[str, Any], Facts]:
+    with _reading(path), np.load(path) as archive:
+        facts = _decode(str(archive["facts"]), path)
+        return {name: archive[name] for name in names}, facts
+
+
+def write_json(path: Location, **facts: Any) -> None:
+    with atomically(path) as draft:
+        draft.write_text(_encode(facts))
+
+
+def read_json(path: Location) -> Facts:
+    with _reading(path):
+        return _decode(Path(path).read_text(), path)
+
+
+def _encode(facts: Facts) -> str:
+    return json.dumps({"format_version": FORMAT_VERSION} | facts)
+
+
+def _decode(text: str | bytes, path: Location) -> Facts:
+    facts: Facts = json.loads(text)
+    if (version := facts.pop("format_version")) > FORMAT_VERSION:
+        raise InputError(f"{path} has format version {version}, from a newer randfolio. Upgrade to read it.")
+    return facts
+
+
+@contextmanager
+def _reading(path: Location) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{path} is missing or damaged ({error}). Delete the folder that holds it and run the workflow again."
+        ) from None

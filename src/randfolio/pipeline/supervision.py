@@ -1,0 +1,83 @@
+"""What the user sees of a run: progress, logs, and one clear message when the input is at fault."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, TypeVar
+
+from randfolio.errors import InputError
+from randfolio.pipeline.atomic import remove_leftovers
+from randfolio.pipeline.layout import Layout
+
+logger = logging.getLogger("randfolio")
+Item = TypeVar("Item")
+PROGRESS_SECONDS = 5
+_locks: list[IO[str]] = []  # held open until the process ends
+
+
+def announce(message: str) -> None:
+    print(f"\nrandfolio stopped. {message}\n", file=sys.stderr, flush=True)
+
+
+def begin_run(out: Layout) -> None:
+    """Take the results folder for this run, and clear what a stopped run left."""
+    import fcntl
+
+    Path(out.logs).mkdir(parents=True, exist_ok=True)
+    _locks.append(Path(out.logs, "lock").open("w"))  # noqa: SIM115
+    try:
+        fcntl.flock(_locks[-1], fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        announce(f"Another run is writing to {out.root}. Wait for it, or set another results folder.")
+        sys.exit(1)
+    except OSError:
+        logger.warning("%s cannot be locked on this file system: start one run at a time.", out.root)
+    for note in Path(out.logs).rglob("*.error"):
+        note.unlink()
+    remove_leftovers(Path(out.root))
+
+
+def end_run(out: Layout) -> None:
+    print(f"\nDone. The results are in {out.root}.\n", file=sys.stderr)
+
+
+def announce_failure(out: Layout) -> None:
+    """Jobs often fail together for one cause, so show the first, below Snakemake's own output."""
+    for note in sorted(Path(out.logs).rglob("*.error"))[:1]:
+        announce(note.read_text(encoding="utf-8"))
+
+
+@contextmanager
+def job(log: str) -> Iterator[None]:
+    """Run a workflow job: everything goes to its log, and warnings to the terminal too."""
+    from threadpoolctl import threadpool_limits
+
+    to_file, to_terminal = logging.FileHandler(log, "w", encoding="utf-8"), logging.StreamHandler()
+    to_terminal.setLevel(logging.WARNING)
+    to_terminal.addFilter(lambda record: record.levelno < logging.ERROR)
+    logger.handlers, logger.propagate = [to_file, to_terminal], False
+    logger.setLevel(logging.INFO)
+    try:
+        with threadpool_limits(1):  # sums must round alike whatever the number of cores
+            yield
+    except InputError as error:
+        logger.error("%s", error)
+        Path(log).with_suffix(".error").write_text(str(error), encoding="utf-8")
+        sys.exit(1)
+    except Exception:
+        with suppress(OSError):
+            logger.exception("The job failed.")
+        raise
+
+
+def progress(items: Sequence[Item], task: str) -> Iterator[Item]:
+    """Yield the items, with a line now and then. Bars would overwrite each other when jobs run together."""
+    shown = time.monotonic()
+    for done, item in enumerate(items):
+        if time.monotonic() - shown > PROGRESS_SECONDS:
+            shown = time.monotonic()
+            print(f"{task}: {done} of {len(items)} months done", file=sys.stderr, flush=True)
+        yield item

@@ -1,0 +1,127 @@
+"""The report's figures."""
+
+import math
+from collections.abc import Iterator
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from randfolio.report import style
+from randfolio.report.exposure_figure import exposure_figure
+from randfolio.report.results import Results
+from randfolio.sampling.diagnostics import RHAT_LIMIT, VIOLATION_LIMIT
+from randfolio.sampling.driver import target_ess
+
+
+def draw_figures(results: Results) -> Iterator[tuple[str, Figure]]:
+    with style.styled():
+        yield "premia", premia_figure(results)
+        for mandate in results.mandates:
+            yield f"exposure_{mandate}", exposure_figure(results, mandate)
+            yield f"deciles_{mandate}", deciles_figure(results, mandate)
+        yield "diagnostics", diagnostics_figure(results)
+
+
+def premia_figure(results: Results) -> Figure:
+    factors, mandates = results.factors, results.mandates
+    figure = style.new_figure(results, "Factor premia", 0.16 + 0.03 * len(factors) * len(mandates))
+    axes, places = figure.subplots(), np.arange(len(factors))
+    axes.axvline(0, color=style.GREY, linewidth=0.6)
+    for position, mandate in enumerate(mandates):
+        rows = results.rows("summary", mandate=mandate).set_index("factor").loc[factors]
+        heights = places + 0.6 * ((position + 0.5) / len(mandates) - 0.5)
+        look = style.series_style(position)
+        axes.hlines(heights, rows["premium_low"], rows["premium_high"], color=look["color"])
+        axes.plot(
+            rows["premium"], heights, linestyle="", markersize=4.5, label=results.label(mandate), **look
+        )
+    confidence = results.settings["inference"]["confidence"]
+    axes.set_yticks(places, [results.label(factor) for factor in factors], fontsize=8)
+    axes.set_ylim(len(factors) - 0.5, -0.5)
+    axes.set_xlabel(f"Return a year for one unit of exposure, with {100 * confidence:g}% Newey-West interval")
+    style.percent_axis(axes.xaxis)
+    axes.locator_params(axis="x", nbins=8)
+    figure.legend(loc="outside right center")
+    return figure
+
+
+def deciles_figure(results: Results, mandate: str) -> Figure:
+    factors = results.factors
+    columns = min(2, len(factors))
+    lines = math.ceil(len(factors) / columns)
+    figure = style.new_figure(
+        results, f"{results.label(mandate)}: growth by exposure decile", 0.1 + 0.3 * lines
+    )
+    grid = figure.subplots(lines, columns, squeeze=False).ravel()
+    colours = ListedColormap(mpl.colormaps["viridis"](np.linspace(0.92, 0, 10)))
+    benchmark = results.tables["benchmark"]
+    dates = style.month_ends(benchmark["month"])
+    dates = np.r_[dates[:1].astype("datetime64[M]").astype(dates.dtype), dates]
+    for factor, axes in zip(factors, grid, strict=False):
+        axes.set_title(results.label(factor), loc="left", fontweight="bold")
+        summary = results.rows("summary", mandate=mandate, factor=factor).iloc[0]
+        if summary["flat_months"] == summary["months"]:
+            style.note_instead(axes, "No spread in exposure")
+            continue
+        for decile, rows in results.rows("deciles", mandate=mandate, factor=factor).groupby("decile"):
+            width = 1.3 if decile in (1, 10) else 0.7
+            axes.plot(dates, np.r_[1, rows["growth"]], color=colours(decile - 1), linewidth=width)
+        growth = np.r_[1, np.cumprod(1 + benchmark["return"])]
+        axes.plot(dates, growth, color=style.VERMILION, linestyle="--", linewidth=1, label="Benchmark")
+        axes.set(yscale="log", ylabel="Growth of 1 (log scale)")
+        low, high = axes.get_ylim()
+        steps = (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 6, 8)
+        axes.yaxis.set_major_locator(LogLocator(subs=steps))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.legend(loc="upper left")
+        style.date_axis(axes)
+    for axes in grid[len(factors) :]:
+        axes.set_visible(False)
+    scale = ScalarMappable(BoundaryNorm(np.arange(0.5, 11), 10), colours)
+    bar = figure.colorbar(scale, ax=grid, ticks=range(1, 11), location="bottom", shrink=0.5, aspect=35)
+    bar.set_label("Exposure decile (1 low, 10 high)")
+    bar.minorticks_off()
+    return figure
+
+
+def diagnostics_figure(results: Results) -> Figure:
+    figure = style.new_figure(results, "Sampling diagnostics", 0.85)
+    *panels, universe = figure.subplots(4, 1, sharex=True)
+    measures = [
+        ("min_ess", "Smallest ESS", target_ess(results.settings["sampling"]["portfolios"])),
+        ("max_rhat", "Largest R-hat", RHAT_LIMIT),
+        ("max_violation", "Largest violation", VIOLATION_LIMIT),
+    ]
+    for axes, (column, label, limit) in zip(panels, measures, strict=True):
+        axes.axhline(limit, color=style.GREY, linestyle=":", linewidth=0.9, label="Limit")
+        for position, mandate in enumerate(results.mandates):
+            rows = results.rows("diagnostics", mandate=mandate)
+            name = results.label(mandate) + (" (exact draws)" if (rows["walk"] == "exact").all() else "")
+            values, look = rows[column].clip(1e-17, 1e9), style.series_style(position)
+            axes.plot(style.month_ends(rows["month"]), values, linestyle="", markersize=2, label=name, **look)
+        everything = results.tables["diagnostics"]
+        for flagged, marker, name in [
+            (everything[everything["relaxed"]], "o", "Bands widened"),
+            (everything[~everything["converged"]], "x", "Not converged"),
+        ]:
+            if len(flagged):
+                spots = style.month_ends(flagged["month"]), flagged[column].clip(1e-17, 1e9)
+                axes.plot(*spots, marker, color="black", fillstyle="none", markersize=5, mew=0.7, label=name)
+        axes.set_ylabel(label)
+    panels[0].set_ylim(0, 1.1 * panels[0].get_ylim()[1])
+    panels[2].set_yscale("log")
+    panels[2].yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0e}"))
+    benchmark = results.tables["benchmark"]
+    universe.plot(style.month_ends(benchmark["month"]), benchmark["assets"], color=style.GREY)
+    universe.set(ylabel="Stocks in the universe", ylim=(0, 1.1 * benchmark["assets"].max()))
+    style.date_axis(universe)
+    figure.align_ylabels()
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, markerscale=1.6
+    )
+    return figure

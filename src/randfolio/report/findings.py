@@ -1,0 +1,76 @@
+"""The study's answer in plain words."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from randfolio.report.results import Results
+from randfolio.study.inference import LEAST_MONTHS
+
+# Each verdict, and how it reads after one factor and after several.
+VERDICTS = {
+    "pays, strong evidence": ("pays, with strong evidence", "pay, with strong evidence"),
+    "pays, some evidence": ("pays, with some evidence", "pay, with some evidence"),
+    "costs, strong evidence": ("costs return, with strong evidence", "cost return, with strong evidence"),
+    "costs, some evidence": ("costs return, with some evidence", "cost return, with some evidence"),
+    "unclear": ("cannot be told from chance", "cannot be told from chance"),
+    "too few months": (
+        f"needs {LEAST_MONTHS} months to be judged",
+        f"need {LEAST_MONTHS} months to be judged",
+    ),
+    "no spread": ("has no spread in exposure to judge by", "have no spread in exposure to judge by"),
+}
+
+
+def verdict(row: pd.Series, confidence: float) -> str:
+    """Evidence is strong if it survives Holm's correction for every test in the study."""
+    if row["flat_months"] == row["months"]:
+        return "no spread"
+    if pd.isna(row["p_value"]):
+        return "too few months"
+    if row["p_value"] >= 1 - confidence:
+        return "unclear"
+    strength = "strong" if row["p_holm"] < 1 - confidence else "some"
+    return f"{'pays' if row['premium'] > 0 else 'costs'}, {strength} evidence"
+
+
+def answer(results: Results, mandate: str) -> str:
+    """A sentence for each verdict that one of the mandate's factors earned."""
+    rows = results.rows("summary", mandate=mandate)
+    verdicts = rows.apply(verdict, axis=1, confidence=results.settings["inference"]["confidence"])
+    sentences = []
+    for name, (singular, plural) in VERDICTS.items():
+        if factors := [results.label(factor) for factor in rows["factor"][verdicts == name]]:
+            sentences.append(f"{_joined(factors)} {singular if len(factors) == 1 else plural}.")
+    return " ".join(sentences)
+
+
+def cautions(results: Results) -> list[str]:
+    """What went other than asked, and so qualifies the answer."""
+    found = []
+    for mandate in results.mandates:
+        months, name = results.rows("diagnostics", mandate=mandate), results.label(mandate)
+        if short := (~months["converged"]).sum():
+            found.append(
+                f"{name}: sampling did not converge in {short} of {len(months)} months, so those draws may not "
+                "cover the mandate. Raise sampling.max_moves or widen the narrowest band."
+            )
+        if relaxed := months["relaxed"].sum():
+            found.append(
+                f"{name}: the bands left no room in {relaxed} of {len(months)} months and were widened."
+            )
+        for row in results.rows("summary", mandate=mandate).query("flat_months > 0").itertuples():
+            found.append(
+                f"{name}: all portfolios had the same {results.label(row.factor)} exposure in {row.flat_months} of "
+                f"{row.months} months. Those months do not count towards its premium."
+            )
+    universe = results.tables["universe"]
+    entries = [*results.settings["factors"].values(), *results.settings["mandates"].values()]
+    for style in sorted({style for entry in entries for style in entry.get("styles", ())}):
+        if sparse := (universe[f"missing_{style}"] > universe["assets"] / 2).sum():
+            found.append(f"In {sparse} months most stocks have no value for {style}, and so score 0 on it.")
+    return found
+
+
+def _joined(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

@@ -1,0 +1,47 @@
+"""What figures and the page are made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The study's tables by name, the settings that made them, and facts about the data."""
+
+    tables: Mapping[str, pd.DataFrame]
+    settings: Mapping[str, Any]
+    origin: Mapping[str, Any]
+
+    @property
+    def mandates(self) -> list[str]:
+        return list(self.settings["mandates"])
+
+    @property
+    def factors(self) -> list[str]:
+        return list(self.settings["factors"])
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.origin["synthetic"])
+
+    @property
+    def period(self) -> str:
+        months = self.tables["benchmark"]["month"]
+        return f"{months.iloc[0]} to {months.iloc[-1]}"
+
+    def label(self, name: str) -> str:
+        words = name.replace("_", " ")
+        return str(self.settings["figures"]["labels"].get(name, words[0].upper() + words[1:]))
+
+    def rows(self, table: str, **keys: str) -> pd.DataFrame:
+        rows = self.tables[table]
+        for column, value in keys.items():
+            rows = rows[rows[column] == value]
+        return rows
+
+    def is_unconstrained(self, mandate: str) -> bool:
+        """Only then do quintile portfolios belong to the mandate."""
+        return not self.settings["mandates"][mandate]

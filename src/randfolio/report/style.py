@@ -1,0 +1,78 @@
+"""One look for every figure: journal sizes, embedded fonts and the Okabe-Ito colours."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from randfolio.report.results import Results
+
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555",
+)  # fmt: skip
+_SERIES = [(BLUE, "o"), (VERMILION, "s"), (GREEN, "^"), (PURPLE, "v"), (ORANGE, "D"), (SKY, "P")]
+_STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a $ in a user's label is a dollar sign
+}
+
+
+def styled() -> AbstractContextManager[Any]:
+    return mpl.rc_context(_STYLE)
+
+
+def series_style(position: int) -> dict[str, Any]:
+    """A colour and a marker, so that series differ in grey print too."""
+    colour, marker = _SERIES[position % len(_SERIES)]
+    return {"color": colour, "marker": marker}
+
+
+def new_figure(results: Results, title: str, height: float) -> Figure:
+    """``height`` is a share of the width. Made-up data is named in the title, where no crop loses it."""
+    width = results.settings["figures"]["width_inches"]
+    figure = Figure(figsize=(width, width * height), layout="constrained")
+    label = " (SYNTHETIC DATA)" if results.synthetic else ""
+    figure.suptitle(f"{title}, {results.period}{label}", fontsize=9.5, fontweight="bold", wrap=True)
+    return figure
+
+
+def percent_axis(axis: Any) -> None:
+    axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
+    axis.set_major_formatter(PercentFormatter(1.0))
+
+
+def month_ends(months: pd.Series) -> Any:
+    return pd.PeriodIndex(months, freq="M").to_timestamp(how="end").to_numpy()
+
+
+def date_axis(axes: Axes) -> None:
+    locator = AutoDateLocator(minticks=3, maxticks=7)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+
+
+def note_instead(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)
+    axes.set(xticks=[], yticks=[])
+
+
+def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
+    with styled():
+        figure.savefig(
+            path, format=suffix, dpi=dpi, metadata={"CreationDate": None} if suffix == "pdf" else None
+        )

@@ -1,0 +1,23 @@
+rule analyse:
+    """Statistics, fits and inference, as CSV tables."""
+    input:
+        panel=out.panel,
+        references=out.references,
+        universe=out.universe,
+        paths=expand(out.paths(), mandate=MANDATES),
+        bodies=every_batch(out.bodies()),
+        draws=every_batch(out.draws()),
+    output:
+        **out.tables(),
+    log:
+        out.log("analyse"),
+    params:
+        mandates=MANDATES,
+        inference=settings["inference"],
+        seed=settings["sampling"]["seed"],
+        code=code_digest("study/analysis.py", "study/statistics.py", "study/inference.py", "pipeline/analyse.py"),
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    script:
+        "../scripts/analyse.py"

@@ -1,0 +1,51 @@
+BACKTEST_CODE = code_digest("study/backtest.py", "study/quintiles.py", "pipeline/backtest.py")
+
+
+rule hold_references:
+    """What each stock, the benchmark and the quintile portfolios earned."""
+    input:
+        panel=out.panel,
+        formations=every_batch(out.formations()),
+    output:
+        stock_returns=out.stock_returns,
+        references=out.references,
+        universe=out.universe,
+    log:
+        out.log("hold_references"),
+    params:
+        factors=settings["factors"],
+        clip=settings["scores"]["clip"],
+        code=BACKTEST_CODE,
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    script:
+        "../scripts/hold_references.py"
+
+
+rule join_paths:
+    """Rank one mandate's draws by each factor, hold them, and join equal ranks."""
+    input:
+        stock_returns=out.stock_returns,
+        formations=every_batch(out.formations()),
+        draws=every_batch(out.draws()),
+    output:
+        paths=out.paths(),
+    log:
+        out.log("join_paths/{mandate}"),
+    benchmark:
+        out.timing("join_paths/{mandate}")
+    params:
+        factors=settings["factors"],
+        clip=settings["scores"]["clip"],
+        code=BACKTEST_CODE,
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    script:
+        "../scripts/join_paths.py"
+
+
+rule backtest:
+    input:
+        expand(out.paths(), mandate=MANDATES),

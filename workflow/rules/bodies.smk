@@ -1,0 +1,51 @@
+rule form_universes:
+    """Each month's universe, benchmark and style scores."""
+    input:
+        panel=out.panel,
+    output:
+        formations=directory(out.formations()),
+    log:
+        out.log("form_universes/{batch}"),
+    params:
+        universe=settings["universe"],
+        scores=settings["scores"],
+        code=code_digest("study/market.py", "study/universe.py", "study/scores.py", "study/formation.py"),
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    script:
+        "../scripts/form_universes.py"
+
+
+rule build_bodies:
+    """Each month's constraints for one mandate, with a point inside them."""
+    input:
+        panel=out.panel,
+        formations=out.formations(),
+    output:
+        bodies=directory(out.bodies()),
+    log:
+        out.log("build_bodies/{mandate}/{batch}"),
+    benchmark:
+        out.timing("build_bodies/{mandate}/{batch}")
+    params:
+        mandate=lambda wildcards: settings["mandates"][wildcards.mandate],
+        covariance=lambda wildcards: (
+            settings["covariance"] if "max_variance" in settings["mandates"][wildcards.mandate] else None
+        ),
+        infeasible=lambda wildcards: settings["infeasible"] if settings["mandates"][wildcards.mandate] else None,
+        code=code_digest(
+            "geometry", "study/covariance.py", "study/mandate.py", "study/widening.py", "pipeline/bodies.py"
+        ),
+    # A mandate that cannot be met should stop the run before any time goes into sampling.
+    priority: 1
+    resources:
+        mem_mb=1500,
+        runtime=20,
+    script:
+        "../scripts/build_bodies.py"
+
+
+rule bodies:
+    input:
+        every_batch(out.bodies()),

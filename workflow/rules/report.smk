@@ -1,0 +1,18 @@
+rule report:
+    """The figures, and one self-contained page."""
+    input:
+        **out.tables(),
+        panel=out.panel,
+    output:
+        page=out.report,
+        figures=out.figures(MANDATES),
+    log:
+        out.log("report"),
+    params:
+        settings=settings,
+        code=code_digest("report", "pipeline/report.py", "__init__.py"),
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/report.py"

@@ -1,0 +1,24 @@
+rule draw_portfolios:
+    """Each month's random portfolios for one mandate."""
+    input:
+        formations=out.formations(),
+        bodies=out.bodies(),
+    output:
+        draws=directory(out.draws()),
+    log:
+        out.log("draw_portfolios/{mandate}/{batch}"),
+    benchmark:
+        out.timing("draw_portfolios/{mandate}/{batch}")
+    params:
+        sampling=settings["sampling"],
+        code=code_digest("sampling", "study/draws.py", "pipeline/sample.py"),
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    script:
+        "../scripts/draw_portfolios.py"
+
+
+rule sample:
+    input:
+        every_batch(out.draws()),

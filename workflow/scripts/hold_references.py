@@ -1,0 +1,6 @@
+from randfolio.pipeline.backtest import hold_references
+from randfolio.pipeline.supervision import job
+
+inputs, outputs, params = snakemake.input, snakemake.output, snakemake.params
+with job(snakemake.log[0]):
+    hold_references(inputs.panel, inputs.formations, params.factors, params.clip, dict(outputs.items()))
