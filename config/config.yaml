@@ -70,7 +70,7 @@ infeasible:
   max_widening: 0.5 # a band that would have to move further stops the run
 
 sampling:
-  portfolios: 1000
+  portfolios: 500
   seed: 1
   concentration: 1.0 # the law is Dirichlet(concentration × benchmark weights)
   chains: 4

@@ -75,10 +75,7 @@ def synthetic_panel(stocks: int, start: str, end: str, seed: int, premia: Mappin
     assets = pd.DataFrame(
         {
             "asset": [f"SYN{number:05d}" for number in range(count)],
-            "name": [
-                f"{a} {b}"
-                for a, b in zip(rng.choice(_STEMS, count), rng.choice(_ENDINGS, count), strict=True)
-            ],
+            "name": [f"{a} {b}" for a, b in zip(rng.choice(_STEMS, count), rng.choice(_ENDINGS, count), strict=True)],
             "sector": np.array(list(SECTORS))[market.sector_of],
         }
     )
@@ -118,8 +115,7 @@ class _Market:
         day, slot = np.nonzero(np.arange(len(days))[:, None] <= last_day)
         daily = {"ret": returns, "market_cap": caps, "dollar_volume": volumes}
         traded = pd.DataFrame(
-            {"date": days[day], "asset": self.company[slot]}
-            | {name: each[day, slot] for name, each in daily.items()}
+            {"date": days[day], "asset": self.company[slot]} | {name: each[day, slot] for name, each in daily.items()}
         )
 
         self.past = np.vstack([self.past[1:], log_caps[-1] - self.log_cap])

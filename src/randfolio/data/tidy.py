@@ -39,9 +39,7 @@ def read_panel(path: str | PathLike[str], source: str = "tidy") -> Panel:
                 f"{listing(table['asset'].unique(), 3)}, against {listing(traded, 3)}. Use the same ids in both."
             )
         if len(absent):
-            notes.append(
-                f"{files[name].name} has no row for {len(absent)} traded assets: {listing(absent, 5)}."
-            )
+            notes.append(f"{files[name].name} has no row for {len(absent)} traded assets: {listing(absent, 5)}.")
     assets = assets.set_index("asset").reindex(traded.union(assets["asset"]).sort_values().rename("asset"))
     assets = assets.reset_index().fillna({"name": "", "sector": ""})
     if (blank := assets["sector"] == "").any():

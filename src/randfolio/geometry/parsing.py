@@ -116,16 +116,14 @@ def _ellipsoid(quadratic: Quadratic, n: int, labels: Labels, name: str) -> Ellip
     matrix = (matrix + matrix.T) / 2
     limit = float(vector(quadratic.limit, 1, None, f"{name}: limit")[0])
     if limit <= 0:
-        raise InfeasibleError(
-            f"{name!r} has limit {limit:g}, which leaves no room; raise it above 0.", [name]
-        )
+        raise InfeasibleError(f"{name!r} has limit {limit:g}, which leaves no room; raise it above 0.", [name])
     center = vector(0.0 if quadratic.center is None else quadratic.center, n, labels, f"{name}: center")
     return Ellipsoid(matrix, _root(matrix, what), _finite(center, f"{name}: center"), limit, name)
 
 
 def _root(matrix: Floats, what: str) -> Floats:
     try:
-        return np.linalg.cholesky(matrix).T
+        return np.asarray(np.linalg.cholesky(matrix).T, dtype=np.float64)
     except np.linalg.LinAlgError:
         values, vectors = np.linalg.eigh(matrix)
     if values[0] < -1e-10 * abs(values[-1]):

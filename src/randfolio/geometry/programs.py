@@ -51,7 +51,7 @@ class Walls:
         """The least scaled distance from ``point`` to any inequality, ellipsoids included."""
         real = self.units > 0
         flat = np.min(self.slacks(point)[real] / self.units[real], initial=np.inf)
-        return float(min([flat, *(1 - np.sqrt(each.load(point)) for each in self.system.ellipsoids)]))
+        return float(np.min([flat, *(1 - np.sqrt(each.load(point)) for each in self.system.ellipsoids)]))
 
 
 def deepest_point(system: System) -> Deepest | None:
@@ -161,6 +161,4 @@ def _solve(problem: Any) -> bool:
             return True
         if problem.status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
             return False
-    raise ArithmeticError(
-        "The solver failed on these constraints. Look for limits of wildly different sizes."
-    )
+    raise ArithmeticError("The solver failed on these constraints. Look for limits of wildly different sizes.")

@@ -47,9 +47,7 @@ def _sampling_tables(
         for month in sorted(built):
             key = {"mandate": mandate, "month": str(month)}
             widened = store.read_widening(built[month], month)
-            diagnostics.append(
-                key | asdict(store.read_diagnostics(drawn[month], month)) | {"relaxed": bool(widened)}
-            )
+            diagnostics.append(key | asdict(store.read_diagnostics(drawn[month], month)) | {"relaxed": bool(widened)})
             widening += [key | asdict(each) for each in widened]
     columns = ["mandate", "month", *(each.name for each in fields(Widening))]
     return pd.DataFrame(diagnostics), pd.DataFrame(widening, columns=columns)

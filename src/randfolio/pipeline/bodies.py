@@ -47,9 +47,7 @@ def build_bodies(
             risk = covariance(market, month, formation.assets, **risk_model) if risk_model else None
             try:
                 limits = month_limits(Mandate(**mandate), formation, risk)
-                body, widened = (
-                    workable_body(limits, WideningRules(**infeasible)) if infeasible else (limits.body, [])
-                )
+                body, widened = workable_body(limits, WideningRules(**infeasible)) if infeasible else (limits.body, [])
             except InputError as error:
                 fault = "cannot be met" if isinstance(error, InfeasibleError) else "cannot be used"
                 raise InputError(

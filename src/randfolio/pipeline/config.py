@@ -12,6 +12,8 @@ from jsonschema import Draft202012Validator, ValidationError
 from randfolio.errors import InputError, listing, unknown_name
 
 Settings = dict[str, Any]
+TEXT_KEYS = ("results", "data.path", "figures.labels")
+EXPONENT_FORM = r"[-+]?\d+\.?\d*[eE][-+]?\d+"
 
 
 def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings:
@@ -42,7 +44,7 @@ def _plain(value: Any, where: str) -> Any:
         return {key: _plain(each, f"{where}.{key}".lstrip(".")) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(each, where) for each in value]
-    if isinstance(value, str) and re.fullmatch(r"[-+]?\d+\.?\d*[eE][-+]?\d+", value):
+    if isinstance(value, str) and not where.startswith(TEXT_KEYS) and re.fullmatch(EXPONENT_FORM, value):
         value = float(value)
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(f"{where}: {value} is not a usable number. Write null for no limit.")
@@ -69,9 +71,7 @@ def _without_nulls(where: str, given: Any, removable: Settings) -> Any:
         return given
     for name, value in given.items():
         if value is None and name not in removable:
-            raise InputError(
-                f"{where}: null removes a default, but this is an {unknown_name('one', name, removable)}"
-            )
+            raise InputError(f"{where}: null removes a default, but this is an {unknown_name('one', name, removable)}")
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -82,9 +82,7 @@ def _explain(error: ValidationError) -> str:
     if error.validator == "additionalProperties":
         unknown = [key for key in given if key not in rule["properties"]]
         return "\n".join(f"{where}: {unknown_name('key', key, rule['properties'])}" for key in unknown)
-    wanted = (
-        f"one of {listing(rule['enum'])}" if "enum" in rule else rule.get("description", "a mapping of keys")
-    )
+    wanted = f"one of {listing(rule['enum'])}" if "enum" in rule else rule.get("description", "a mapping of keys")
     shown = "empty" if given is None else repr(given) if isinstance(given, str) else str(given)
     return f"{where}: {shown} cannot be used here. Give {wanted}."
 
@@ -93,13 +91,9 @@ def _check_together(settings: Settings) -> None:
     """What a schema cannot say."""
     data = settings["data"]
     if data["source"] == "synthetic" and data["path"]:
-        raise InputError(
-            "data.path is set, but data.source is synthetic. Add `source: tidy` to read your data."
-        )
+        raise InputError("data.path is set, but data.source is synthetic. Add `source: tidy` to read your data.")
     if data["source"] != "synthetic" and not data["path"]:
-        raise InputError(
-            f"data.source is {data['source']}, so data.path must name the folder with your data."
-        )
+        raise InputError(f"data.source is {data['source']}, so data.path must name the folder with your data.")
     for section in ("period", "synthetic"):
         start, end = settings[section]["start"], settings[section]["end"]
         if start and end and start > end:
@@ -108,6 +102,4 @@ def _check_together(settings: Settings) -> None:
         for kind in ("styles", "sectors"):
             for key, (lower, upper) in mandate.get(kind, {}).items():
                 if lower is not None and upper is not None and lower > upper:
-                    raise InputError(
-                        f"mandates.{name}.{kind}.{key}: {lower} is above {upper}. Give [lower, upper]."
-                    )
+                    raise InputError(f"mandates.{name}.{kind}.{key}: {lower} is above {upper}. Give [lower, upper].")

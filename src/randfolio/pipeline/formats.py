@@ -23,9 +23,7 @@ Facts = dict[str, Any]
 def write_frame(path: Location, frame: pd.DataFrame, **facts: Any) -> None:
     table = pa.Table.from_pandas(frame, preserve_index=False)
     with atomically(path) as draft:
-        pq.write_table(
-            table.replace_schema_metadata({"randfolio": _encode(facts)}), draft, row_group_size=250_000
-        )
+        pq.write_table(table.replace_schema_metadata({"randfolio": _encode(facts)}), draft, row_group_size=250_000)
 
 
 def read_frame(path: Location, **selection: Any) -> pd.DataFrame:

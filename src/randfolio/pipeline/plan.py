@@ -25,9 +25,7 @@ def plan_months(
         for name, entry in entries.items():
             _check_names(f"{section}.{name}", entry, origin)
     dates, scored = (
-        pd.DatetimeIndex(
-            formats.read_frame(Path(panel, f"{table}.parquet"), columns=["date"])["date"].unique()
-        )
+        pd.DatetimeIndex(formats.read_frame(Path(panel, f"{table}.parquet"), columns=["date"])["date"].unique())
         for table in ("returns", "characteristics")
     )
     months = holding_months(dates, scored, period["start"], period["end"], history_months)

@@ -22,9 +22,7 @@ def draw_portfolios(formations: str, bodies: str, mandate: str, sampling: Settin
             except InputError as error:
                 raise InputError(f"Mandate {mandate!r} cannot be sampled in {month}. {error}") from None
             found = draws.diagnostics
-            level, verdict = (
-                (logging.INFO, "converged") if found.converged else (logging.WARNING, "NOT converged")
-            )
+            level, verdict = (logging.INFO, "converged") if found.converged else (logging.WARNING, "NOT converged")
             logger.log(
                 level,
                 "%s %s: %s, ESS %.0f, R-hat %.3f",

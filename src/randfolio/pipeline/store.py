@@ -44,17 +44,13 @@ def load_month(results: Location, mandate: str, month: str) -> StoredMonth:
     batch = next((each for each in plan["batches"] if str(month) in batch_months(each).astype(str)), None)
     if batch is None:
         covered = f"{plan['batches'][0][:7]} to {plan['batches'][-1][-7:]}"
-        raise InputError(
-            f"The study in {results} covers {covered}, not {month!r}. Write the month as YYYY-MM."
-        )
+        raise InputError(f"The study in {results} covers {covered}, not {month!r}. Write the month as YYYY-MM.")
     if not Path(out.draws(mandate, batch)).exists():
         raise InputError(f"{results} has no draws for {mandate} in {month} yet. Run the sample stage.")
     formation = read_formation(out.formations(batch), month)
     weights = read_weights(out.draws(mandate, batch), month, formation.assets)
     diagnostics = read_diagnostics(out.draws(mandate, batch), month)
-    return StoredMonth(
-        read_body(out.bodies(mandate, batch), month), weights, formation.benchmark, diagnostics
-    )
+    return StoredMonth(read_body(out.bodies(mandate, batch), month), weights, formation.benchmark, diagnostics)
 
 
 def batch_months(batch: Location) -> pd.PeriodIndex:
@@ -90,9 +86,7 @@ def write_formation(folder: Path, formation: Formation) -> None:
 def read_formation(folder: Location, month: pd.Period | str) -> Formation:
     frame = formats.read_frame(Path(folder, f"{month}.parquet")).set_index("asset")
     is_score = frame.columns.str.startswith(SCORE)
-    scores = frame.loc[frame["excluded"] == "", is_score].rename(
-        columns=lambda name: name.removeprefix(SCORE)
-    )
+    scores = frame.loc[frame["excluded"] == "", is_score].rename(columns=lambda name: name.removeprefix(SCORE))
     return Formation(pd.Period(month, "M"), frame.loc[:, ~is_score], scores)
 
 
@@ -133,15 +127,11 @@ def read_widening(folder: Location, month: pd.Period) -> list[Widening]:
     return [Widening(**each) for each in formats.read_arrays(Path(folder, f"{month}.npz"))[1]["widened"]]
 
 
-def write_draws(
-    folder: Path, month: pd.Period, assets: pd.Index, weights: Floats, diagnostics: Diagnostics
-) -> None:
+def write_draws(folder: Path, month: pd.Period, assets: pd.Index, weights: Floats, diagnostics: Diagnostics) -> None:
     portfolio, asset = np.nonzero(np.abs(weights) >= SMALLEST_STORED_WEIGHT)
     names = pd.Categorical.from_codes(asset, assets)
     frame = pd.DataFrame({"portfolio": portfolio, "asset": names, "weight": weights[portfolio, asset]})
-    formats.write_frame(
-        folder / f"{month}.parquet", frame, portfolios=len(weights), diagnostics=asdict(diagnostics)
-    )
+    formats.write_frame(folder / f"{month}.parquet", frame, portfolios=len(weights), diagnostics=asdict(diagnostics))
 
 
 def read_weights(folder: Location, month: pd.Period | str, assets: pd.Index) -> Floats:

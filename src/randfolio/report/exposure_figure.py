@@ -1,5 +1,7 @@
 """The paper's Figures 6 and 7: exposure, risk and return of one mandate's paths, a row for each factor."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,6 +12,9 @@ from randfolio.report.style import BLUE, GREY, SKY, VERMILION, new_figure, note_
 from randfolio.study.statistics import RELATIONS
 
 AXIS_LABELS = {"exposure": "Exposure (scaled)", "risk": "Risk a year", "return": "Return a year"}
+QUINTILE_DOT: Any = {"s": 55, "color": GREY, "edgecolors": "white", "linewidths": 0.4}
+QUINTILE_NUMBER: Any = {"color": "white", "fontsize": 6, "ha": "center", "va": "center_baseline"}
+BENCHMARK_MARK: Any = {"s": 42, "marker": "D", "facecolors": "none", "edgecolors": VERMILION, "linewidths": 1.2}
 
 
 def exposure_figure(results: Results, mandate: str) -> Figure:
@@ -20,9 +25,7 @@ def exposure_figure(results: Results, mandate: str) -> Figure:
         for relation, axes in zip(RELATIONS, row, strict=True):
             _panel(axes, results, mandate, factor, relation)
     entries = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
@@ -56,23 +59,12 @@ def _panel(axes: Axes, results: Results, mandate: str, factor: str, relation: st
     is_benchmark = references["portfolio"] == "benchmark"
     if results.is_unconstrained(mandate):
         quintiles = references[~is_benchmark]
-        spots = placed(quintiles[x]), quintiles[y]
-        axes.scatter(
-            *spots,
-            s=60,
-            color=GREY,
-            edgecolors="white",
-            linewidths=0.4,
-            label="Quintile (1 low, 5 high)",
-            zorder=3,
-        )
-        for number, across, up in zip(quintiles["portfolio"], *spots, strict=True):
-            axes.text(
-                across, up, number, color="white", fontsize=6, ha="center", va="center_baseline", zorder=4
-            )
+        spots = zip(quintiles["portfolio"], placed(quintiles[x]), quintiles[y], strict=True)
+        for layer, (number, across, up) in enumerate(spots, start=4):  # each number stays on its own dot
+            axes.scatter(across, up, label="Quintile (1 low, 5 high)", zorder=layer, **QUINTILE_DOT)
+            axes.text(across, up, number, zorder=layer, **QUINTILE_NUMBER)
     benchmark = references[is_benchmark]
-    look = {"s": 26, "marker": "D", "color": VERMILION, "edgecolors": "white", "linewidths": 0.5, "zorder": 5}
-    axes.scatter(placed(benchmark[x]), benchmark[y], label="Benchmark", **look)  # type: ignore[arg-type]
+    axes.scatter(placed(benchmark[x]), benchmark[y], label="Benchmark", zorder=9, **BENCHMARK_MARK)
     axes.margins(0.07)
     percent_axis(axes.yaxis)
     if x != "exposure":

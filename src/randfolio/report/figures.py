@@ -36,9 +36,7 @@ def premia_figure(results: Results) -> Figure:
         heights = places + 0.6 * ((position + 0.5) / len(mandates) - 0.5)
         look = style.series_style(position)
         axes.hlines(heights, rows["premium_low"], rows["premium_high"], color=look["color"])
-        axes.plot(
-            rows["premium"], heights, linestyle="", markersize=4.5, label=results.label(mandate), **look
-        )
+        axes.plot(rows["premium"], heights, linestyle="", markersize=4.5, label=results.label(mandate), **look)
     confidence = results.settings["inference"]["confidence"]
     axes.set_yticks(places, [results.label(factor) for factor in factors], fontsize=8)
     axes.set_ylim(len(factors) - 0.5, -0.5)
@@ -53,9 +51,7 @@ def deciles_figure(results: Results, mandate: str) -> Figure:
     factors = results.factors
     columns = min(2, len(factors))
     lines = math.ceil(len(factors) / columns)
-    figure = style.new_figure(
-        results, f"{results.label(mandate)}: growth by exposure decile", 0.1 + 0.3 * lines
-    )
+    figure = style.new_figure(results, f"{results.label(mandate)}: growth by exposure decile", 0.1 + 0.3 * lines)
     grid = figure.subplots(lines, columns, squeeze=False).ravel()
     colours = ListedColormap(mpl.colormaps["viridis"](np.linspace(0.92, 0, 10)))
     benchmark = results.tables["benchmark"]
@@ -121,7 +117,5 @@ def diagnostics_figure(results: Results) -> Figure:
     universe.set(ylabel="Stocks in the universe", ylim=(0, 1.1 * benchmark["assets"].max()))
     style.date_axis(universe)
     figure.align_ylabels()
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, markerscale=1.6
-    )
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, markerscale=1.6)
     return figure

@@ -56,9 +56,7 @@ def cautions(results: Results) -> list[str]:
                 "cover the mandate. Raise sampling.max_moves or widen the narrowest band."
             )
         if relaxed := months["relaxed"].sum():
-            found.append(
-                f"{name}: the bands left no room in {relaxed} of {len(months)} months and were widened."
-            )
+            found.append(f"{name}: the bands left no room in {relaxed} of {len(months)} months and were widened.")
         for row in results.rows("summary", mandate=mandate).query("flat_months > 0").itertuples():
             found.append(
                 f"{name}: all portfolios had the same {results.label(row.factor)} exposure in {row.flat_months} of "

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from randfolio.report.results import Results
 
@@ -53,7 +53,7 @@ def new_figure(results: Results, title: str, height: float) -> Figure:
 
 def percent_axis(axis: Any) -> None:
     axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
-    axis.set_major_formatter(PercentFormatter(1.0))
+    axis.set_major_formatter(lambda value, _: f"{round(100 * value, 8):zg}%".replace("-", "−"))
 
 
 def month_ends(months: pd.Series) -> Any:
@@ -73,6 +73,5 @@ def note_instead(axes: Axes, text: str) -> None:
 
 def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
     with styled():
-        figure.savefig(
-            path, format=suffix, dpi=dpi, metadata={"CreationDate": None} if suffix == "pdf" else None
-        )
+        figure.savefig(path, format=suffix, dpi=dpi, metadata={"CreationDate": None} if suffix == "pdf" else None)
+    figure.set_layout_engine(None)  # laid out once; doing it for each format takes a third of the time

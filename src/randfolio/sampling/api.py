@@ -96,18 +96,11 @@ def sample(
             ConvergenceWarning,
             stacklevel=2,
         )
-    return Draws(
-        run.weights, Diagnostics("exchange", run.min_ess, run.max_rhat, violation, converged, run.moves)
-    )
+    return Draws(run.weights, Diagnostics("exchange", run.min_ess, run.max_rhat, violation, converged, run.moves))
 
 
 def _whole(name: str, value: object, least: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not float(value).is_integer()
-        or value < least
-    ):
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer() or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(float(value))
 

@@ -11,9 +11,7 @@ from randfolio.study.inference import InferenceRules, correlation_intervals, hol
 from randfolio.study.statistics import RELATIONS, correlation, quadratic_fit, return_and_risk
 
 
-def analyse(
-    backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: int
-) -> dict[str, pd.DataFrame]:
+def analyse(backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: int) -> dict[str, pd.DataFrame]:
     """The tables summary, paths, fits, slopes and deciles from each mandate's `join_paths` rows."""
     parts: dict[str, list[pd.DataFrame]] = {}
     for mandate, backtest in backtests.items():
@@ -51,9 +49,7 @@ def _wide(rows: pd.DataFrame, column: str) -> Floats:
     return rows.pivot(index="month", columns="path", values=column).to_numpy()
 
 
-def _analyse_paths(
-    rows: pd.DataFrame, rules: InferenceRules, rng: np.random.Generator
-) -> dict[str, pd.DataFrame]:
+def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     months, exposures, returns = (
         sorted(rows["month"].unique()),
         _wide(rows, "exposure"),
@@ -64,9 +60,7 @@ def _analyse_paths(
     intervals = correlation_intervals(exposures, returns, rules, rng)
     pairs = {name: (paths[x].to_numpy(), paths[y].to_numpy()) for name, (x, y) in RELATIONS.items()}
 
-    summary = {f"corr_{name}": float(correlation(*pairs[name])) for name in RELATIONS} | premium(
-        slopes, rules
-    )
+    summary = {f"corr_{name}": float(correlation(*pairs[name])) for name in RELATIONS} | premium(slopes, rules)
     for name, (low, high) in intervals.items():
         summary |= {f"corr_{name}_low": low, f"corr_{name}_high": high}
     deciles = np.array_split(np.arange(len(paths)), 10)

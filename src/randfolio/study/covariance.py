@@ -9,9 +9,7 @@ from randfolio.study.market import Market
 LEAST_SHRINKAGE = 1e-6  # Ledoit-Wolf can come out as 0 on a very short history
 
 
-def covariance(
-    market: Market, month: pd.Period, assets: pd.Index, months: int, shrinkage: str | float
-) -> Floats:
+def covariance(market: Market, month: pd.Period, assets: pd.Index, months: int, shrinkage: str | float) -> Floats:
     """(n, n), annualised and positive definite, from the ``months`` months before holding month ``month``.
 
     It is shrunk towards a multiple of the identity, by a share or by "ledoit_wolf". A missing return counts

@@ -29,6 +29,4 @@ def draw_month(body: Body, benchmark: Floats, mandate: str, month: pd.Period, ru
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the diagnostics table and the report flag it
         alpha = rules.concentration * benchmark
-        return sample(
-            body, rules.portfolios, alpha, seed=seed, chains=rules.chains, max_moves=rules.max_moves
-        )
+        return sample(body, rules.portfolios, alpha, seed=seed, chains=rules.chains, max_moves=rules.max_moves)

@@ -34,9 +34,7 @@ def premium(slopes: Floats, rules: InferenceRules) -> dict[str, float]:
     months = len(slopes)
     values = [slopes.mean() if months else np.nan, *[np.nan] * 5]
     if months >= LEAST_MONTHS and np.ptp(slopes) > 0:
-        lags = (
-            int(4 * (months / 100) ** (2 / 9)) if rules.hac_lags is None else min(rules.hac_lags, months - 1)
-        )
+        lags = int(4 * (months / 100) ** (2 / 9)) if rules.hac_lags is None else min(rules.hac_lags, months - 1)
         options = {"maxlags": lags, "use_correction": True}
         fit = OLS(slopes, np.ones(months)).fit(cov_type="HAC", cov_kwds=options, use_t=True)
         values[1:] = [fit.bse[0], fit.tvalues[0], fit.pvalues[0], *fit.conf_int(1 - rules.confidence)[0]]
@@ -72,10 +70,7 @@ def correlation_intervals(
     ):
         resampled[name] = _with_observed_scatter(again, seen, exposure)
     tails = [(1 - rules.confidence) / 2, (1 + rules.confidence) / 2]
-    ends = {
-        name: np.quantile(correlation(resampled[x], resampled[y]), tails)
-        for name, (x, y) in RELATIONS.items()
-    }
+    ends = {name: np.quantile(correlation(resampled[x], resampled[y]), tails) for name, (x, y) in RELATIONS.items()}
     return {name: (float(low), float(high)) for name, (low, high) in ends.items()}
 
 

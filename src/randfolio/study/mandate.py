@@ -45,10 +45,7 @@ def month_limits(mandate: Mandate, formation: Formation, covariance: Floats | No
         common = (-mandate.sector_band, mandate.sector_band)
         sector_bands = dict.fromkeys(sectors.unique(), common) | sector_bands
     rows = [(f"sector {name}", sectors == name, band) for name, band in sorted(sector_bands.items())]
-    rows += [
-        (f"style {name}", formation.scores[name].fillna(0), band)
-        for name, band in sorted(mandate.styles.items())
-    ]
+    rows += [(f"style {name}", formation.scores[name].fillna(0), band) for name, band in sorted(mandate.styles.items())]
     values = []
     for name, column, (low, high) in rows:
         row = column.to_numpy(dtype=np.float64)

@@ -60,6 +60,4 @@ class Market:
     def characteristics(self, month: pd.Period, assets: pd.Index) -> pd.DataFrame:
         """Each asset's latest row dated within the month; NaN if it has none."""
         rows = self._characteristics[self._known_in == month].sort_values("date", kind="stable")
-        return (
-            rows.drop_duplicates("asset", keep="last").set_index("asset").drop(columns="date").reindex(assets)
-        )
+        return rows.drop_duplicates("asset", keep="last").set_index("asset").drop(columns="date").reindex(assets)

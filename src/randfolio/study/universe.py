@@ -47,9 +47,7 @@ def _history_faults(market: Market, span: range, assets: pd.Index, max_gap_days:
     """A gap runs in calendar days from the first trading date that a stock missed to its next return."""
     present = ~np.isnan(market.window("ret", span, assets))
     days = market.dates[span.start : span.stop].to_numpy().astype("datetime64[D]").astype(np.int64)
-    following = np.r_[
-        days[1:], days[-1] + (1 if market.days_per_date == 1 else 31 * market.days_per_date // 21)
-    ]
+    following = np.r_[days[1:], days[-1] + (1 if market.days_per_date == 1 else 31 * market.days_per_date // 21)]
     last_seen = np.maximum.accumulate(np.where(present, np.arange(len(days))[:, None], -1), axis=0)
     gaps = following[:, None] - np.r_[days, following[-1]][last_seen + 1]
     too_long = gaps > max_gap_days

@@ -80,7 +80,5 @@ def _checked(body: Body) -> Body:
     interior = interior_of(body)
     if interior.groups() is None:
         names = interior.equality_names()
-        raise InfeasibleError(
-            f"These bands leave no room to either side: {listing(names)}. Widen them.", names
-        )
+        raise InfeasibleError(f"These bands leave no room to either side: {listing(names)}. Widen them.", names)
     return body

@@ -20,9 +20,7 @@ class ExchangeWalk:
     An ``alpha`` of all ones is the uniform law, which also covers negative weights.
     """
 
-    def __init__(
-        self, system: System, center: Floats, groups: Ints, alpha: Floats, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, system: System, center: Floats, groups: Ints, alpha: Floats, rng: np.random.Generator) -> None:
         self._system, self._center, self._alpha = system, center, alpha
         self._uniform = bool((alpha == 1).all())
         _, self._groups, sizes = np.unique(groups, return_inverse=True, return_counts=True)
@@ -69,9 +67,7 @@ class ExchangeWalk:
     def _refuse_unresolvable_rows(self) -> None:
         """Refuse a row such as w1 >= w2 when its outcome is often settled below rounding error."""
         rows, system = self._system.rows, self._system
-        for coefficients, lower, upper, name in zip(
-            rows.matrix, rows.lower, rows.upper, rows.names, strict=True
-        ):
+        for coefficients, lower, upper, name in zip(rows.matrix, rows.lower, rows.upper, rows.names, strict=True):
             for limit in (lower, upper):
                 deciding = np.abs(coefficients - limit) > ROUNDING
                 can_vanish = (system.lower[deciding] == 0).all() and system.upper[~deciding].sum() >= 1

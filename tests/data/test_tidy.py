@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+from markets import ROOT, plain_panel, write_tidy
+
+import randfolio as rf
+
+HEADER = "date,asset,ret,market_cap,dollar_volume\n"
+FILES = {
+    "returns": HEADER + "2020-01-02,NA,0.01,1e9,1e7\n2020-01-02,0012,-0.02,2e9,\n",
+    "characteristics": "date,asset,roe\n2020-01-31,NA,0.1\n2020-01-31,0012,\n",
+    "assets": "asset,name,sector\nNA,National,Financials\n0012,Twelve,Energy\n",
+}
+US_LARGE = ROOT.parent / "shared" / "data" / "us_large"
+
+
+def read(folder, **changed):
+    for name, text in (FILES | changed).items():
+        if text is not None:
+            (folder / f"{name}.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return rf.read_panel(folder)
+
+
+def test_csv_and_parquet_give_the_same_panel_in_any_row_order(tmp_path):
+    panel = plain_panel()
+    expected = rf.read_panel(write_tidy(panel, tmp_path / "parquet"))
+    np.testing.assert_array_equal(expected.returns["ret"], panel.returns["ret"])
+    for name in ("returns", "characteristics", "assets"):
+        getattr(panel, name).sort_index(ascending=False, inplace=True)
+    found = rf.read_panel(write_tidy(panel, tmp_path / "csv", "csv"))
+    for name in ("returns", "characteristics", "assets"):
+        pd.testing.assert_frame_equal(getattr(found, name), getattr(expected, name), check_exact=True)
+
+
+def test_identifiers_stay_text(tmp_path):
+    panel = read(tmp_path)
+    assert panel.returns["asset"].tolist() == ["0012", "NA"]
+    assert panel.assets.set_index("asset")["sector"].to_dict() == {"0012": "Energy", "NA": "Financials"}
+    assert panel.notes == ()
+
+
+@pytest.mark.parametrize("date", ["20200102", "2020-01-02 00:00:00", "2020-01-02T16:00:00-05:00", " 2020-1-2"])
+def test_a_byte_order_mark_padding_case_blank_rows_and_date_spellings(tmp_path, date):
+    text = "\ufeffDate, Asset ,RET,market_cap,dollar_volume\r\n" + f"{date}, NA , 0.01,1e9,1e7\r\n\r\n,,,,\r\n"
+    assert read(tmp_path, returns=text).returns.to_numpy().tolist() == [
+        [pd.Timestamp("2020-01-02"), "NA", 0.01, 1e9, 1e7]
+    ]
+
+
+def test_every_change_is_noted(tmp_path, caplog):
+    panel = read(
+        tmp_path,
+        returns=FILES["returns"] + "2020-01-02,NA,0.01,1e9,1e7\n2020-01-02,NEW,,1e9,1e7\n",
+        characteristics="date,asset,roe,country\n2020-01,NA,inf,US\n2020-01-15,NA,0.2,US\n",
+    )
+    assert len(panel.returns) == 3
+    assert panel.assets.set_index("asset").loc["NEW", "sector"] == "Unknown"
+    for words in [
+        "1 exact copies",
+        "1 rows have no return",
+        "infinite",
+        "'country'",
+        "later one",
+        "no sector",
+        "'NEW'",
+    ]:
+        assert words in " ".join(panel.notes)
+        assert words in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("changed", "message"),
+    [
+        ({"assets": None}, "neither assets.parquet nor assets.csv"),
+        ({"returns": "date,asset,return\n2020-01-02,NA,0.01\n"}, "returns.csv lacks the column 'ret'"),
+        ({"returns": HEADER}, "returns.csv has no rows"),
+        ({"returns": ""}, "returns.csv cannot be read"),
+        ({"returns": FILES["returns"] + "2020-01-02,NA,0.03,1e9,1e7\n"}, "'NA' on 2020-01-02 that disagree in 'ret'"),
+        ({"assets": FILES["assets"] + "NA,National,Energy\n"}, "'NA' that disagree in 'sector'"),
+        ({"returns": HEADER + "2020-01-02,NA,1.5,1e9,1e7\n"}, "looks like percent"),
+        ({"returns": FILES["returns"] + "2020-01-03,NA,-99,1e9,1e7\n"}, "'-99.0' in data row 3"),
+        ({"returns": HEADER + "01/02/2020,NA,0.01,1e9,1e7\n"}, "'01/02/2020'.*YYYY-MM-DD"),
+        ({"returns": HEADER + "2020-01-02,NA,C,1e9,1e7\n"}, "column 'ret' has 'C'"),
+        ({"returns": HEADER + "2020-01-02,NA,0.01,-1e9,1e7\n"}, "column 'market_cap'"),
+        ({"returns": HEADER + "2020-01-02,,0.01,1e9,1e7\n"}, "needs an identifier"),
+        ({"returns": HEADER + "2020-01-02,NA,0,01,1e9,1e7\n"}, "Expected 5 columns"),
+        ({"returns": FILES["returns"].replace(",", ";")}, "separated by commas"),
+        ({"returns": FILES["returns"].encode("utf-16")}, "not UTF-8"),
+        ({"characteristics": 'date,asset,roe\n2020-01-31,NA,"0,1"\n'}, "column 'roe' has '0,1'"),
+        ({"characteristics": "date,asset,roe,ROE\n2020-01-31,NA,1,2\n"}, "more than one column named 'roe'"),
+        ({"characteristics": "date,asset,roe\n2020-01-31,12,0.1\n"}, "no asset in common"),
+    ],
+)
+def test_bad_files_are_refused_by_name(tmp_path, changed, message):
+    with pytest.raises(ValueError, match=message):
+        read(tmp_path, **changed)
+
+
+def test_a_missing_folder_two_copies_and_a_damaged_file(tmp_path):
+    with pytest.raises(ValueError, match="no data folder"):
+        rf.read_panel(tmp_path / "absent")
+    (tmp_path / "returns.parquet").write_text("not Parquet")
+    with pytest.raises(ValueError, match=r"returns\.parquet cannot be read"):
+        read(tmp_path, returns=None)
+    with pytest.raises(ValueError, match="Keep only one"):
+        read(tmp_path)
+
+
+@pytest.mark.skipif(not US_LARGE.exists(), reason="needs the us_large panel, which cannot be shipped")
+def test_the_real_panel_is_read_whole():
+    panel = rf.read_panel(US_LARGE)
+    assert len(panel.returns) == len(pd.read_parquet(US_LARGE / "returns.parquet", columns=["date"]))
+    assert panel.notes == ()

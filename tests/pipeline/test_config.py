@@ -1,0 +1,65 @@
+import datetime
+
+import pytest
+import yaml
+from markets import ROOT, settings
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"samplng": {}}, "unknown key 'samplng'. Did you mean 'sampling'"),
+        ({"sampling": {"portfolio": 10}}, "sampling: unknown key 'portfolio'"),
+        ({"mandates": {"mine": {"stock_bands": 0.1}}}, "mandates.mine: unknown key 'stock_bands'"),
+        ({"mandates": {"dmf": {"styles": {"betta": None}}}}, "Did you mean 'beta'"),
+        ({"mandates": {"dmf": {"styles": {"beta": [0.2, 0.1]}}}}, "mandates.dmf.styles.beta: 0.2 is above 0.1"),
+        ({"mandates": {"dmf": {"stock_band": 2}}}, "0.02 is 2 points"),
+        ({"mandates": {"../up": {"stock_band": 0.1}}}, "a name of letters"),
+        ({"mandates": ["dmff"]}, "Did you mean 'dmf'"),
+        ({"mandates": []}, "one or more mandates"),
+        ({"factors": {"mine": {"within_sector": True}}}, "factors.mine"),
+        ({"period": {"start": datetime.date(2000, 1, 31)}}, "period.start: 2000-01-31.*in quotes"),
+        ({"period": {"start": "2001-01", "end": "2000-01"}}, "is after"),
+        ({"universe": {"coverage": 85}}, "universe.coverage: 85"),
+        ({"universe": {"coverage": float("nan")}}, "universe.coverage: nan"),
+        ({"universe": None}, "universe: empty"),
+        ({"data": {"path": "mine"}}, "source: tidy"),
+        ({"data": {"source": "tidy"}}, "data.path"),
+        ({"data": {"source": "excel"}}, "one of 'synthetic', 'tidy'"),
+    ],
+)
+def test_bad_settings_name_their_key(overrides, message):
+    with pytest.raises(ValueError, match=message):
+        settings(**overrides)
+
+
+def test_entries_are_added_removed_and_picked():
+    found = settings(
+        mandates={"long_only": None, "dmf": {"max_variance": None, "styles": {"beta": None}}},
+        factors={"low_beta": {"styles": {"Beta": -1}}},
+    )
+    assert list(found["mandates"]) == ["dmf"]
+    assert "max_variance" not in found["mandates"]["dmf"]
+    assert len(found["mandates"]["dmf"]["styles"]) == 12
+    assert found["factors"]["low_beta"] == {"styles": {"beta": -1}}
+    assert list(settings(factors=["size", "value"])["factors"]) == ["size", "value"]
+
+
+def test_exponents_that_yaml_reads_as_text_are_numbers_but_paths_stay_text():
+    found = settings(sampling={"max_moves": "1e9"}, results="1e3")
+    assert (found["sampling"]["max_moves"], found["results"]) == (10**9, "1e3")
+
+
+def test_the_demo_period_does_not_cut_short_a_users_data():
+    assert settings(data={"source": "tidy", "path": "mine"})["period"] == {"start": None, "end": None}
+
+
+def test_every_key_of_the_schema_has_a_default():
+    def check(schema, defaults):
+        assert set(schema["properties"]) == set(defaults)
+        for key, child in schema["properties"].items():
+            if "properties" in child:
+                check(child, defaults[key])
+
+    paths = ("workflow/schemas/config.schema.yaml", "config/config.yaml")
+    check(*(yaml.safe_load((ROOT / path).read_text()) for path in paths))

@@ -1,0 +1,56 @@
+import numpy as np
+import pandas as pd
+import pytest
+from markets import formed, small_market
+
+import randfolio as rf
+from randfolio.pipeline import formats, store
+from randfolio.pipeline.atomic import atomically
+from randfolio.study.widening import Widening
+
+MONTH = pd.Period("2020-07")
+
+
+def test_a_formation_comes_back_as_it_was(tmp_path):
+    formation = formed(small_market(), MONTH, coverage=0.9)
+    store.write_formation(tmp_path, formation)
+    found = store.read_formation(tmp_path, MONTH)
+    pd.testing.assert_frame_equal(found.scores, formation.scores, check_exact=True)
+    pd.testing.assert_frame_equal(found.listed, formation.listed, check_exact=True)
+
+
+def test_a_stored_body_gives_the_same_draws_and_stored_draws_lose_nothing_that_counts(tmp_path):
+    assets = pd.Index(["NA", "0012", "c", "d"])
+    body = rf.Body(assets, [rf.Linear([1, 2, 3, 4], upper=2, name="tilt"), rf.Quadratic(np.eye(4), 0.5, 0.2)])
+    widened = [Widening("tilt", "upper", 0.1, 0.2)]
+    store.write_body(tmp_path, MONTH, body, widened)
+    draws, again = (rf.sample(each, 20, 0.02, seed=1) for each in (body, store.read_body(tmp_path, MONTH)))
+    np.testing.assert_array_equal(draws.weights, again.weights)
+    assert store.read_widening(tmp_path, MONTH) == widened
+
+    store.write_draws(tmp_path, MONTH, assets, draws.weights, draws.diagnostics)
+    np.testing.assert_allclose(store.read_weights(tmp_path, MONTH, assets), draws.weights, rtol=0, atol=1e-15)
+    assert store.read_diagnostics(tmp_path, MONTH) == draws.diagnostics
+
+
+def test_a_damaged_file_and_a_newer_format_are_named(tmp_path, monkeypatch):
+    path = tmp_path / "table.parquet"
+    formats.write_frame(path, pd.DataFrame({"x": [1]}))
+    monkeypatch.setattr(formats, "FORMAT_VERSION", 0)
+    with pytest.raises(ValueError, match="newer randfolio"):
+        formats.read_frame(path)
+    path.write_bytes(path.read_bytes()[:50])
+    with pytest.raises(ValueError, match=r"table\.parquet is missing or damaged"):
+        formats.read_frame(path)
+
+
+@pytest.mark.parametrize("folder", [False, True])
+def test_an_interrupted_write_leaves_the_old_output_and_nothing_else(tmp_path, folder):
+    target = tmp_path / "output"
+    with atomically(target, folder) as draft:
+        (draft / "file" if folder else draft).write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomically(target, folder) as draft:
+        (draft / "file" if folder else draft).write_text("half")
+        raise KeyboardInterrupt
+    assert list(tmp_path.iterdir()) == [target]
+    assert (target / "file" if folder else target).read_text() == "old"

@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+from markets import settings
+
+from randfolio.report.figures import draw_figures
+from randfolio.report.findings import answer, cautions, verdict
+from randfolio.report.page import render_page
+from randfolio.report.results import Results
+from randfolio.study.analysis import analyse, reference_statistics
+from randfolio.study.backtest import Holding, join_paths
+from randfolio.study.inference import InferenceRules
+from randfolio.study.quintiles import quintile_weights
+
+HOSTILE = "<script>alert(1)</script> $x^$"
+
+
+def results_of(month_count):
+    """A study in which the factor `paying` pays and all stocks score the same on `flat`."""
+    rng, assets = np.random.default_rng(0), pd.RangeIndex(10)
+    months = pd.period_range("2020-01", periods=month_count, freq="M")
+    scores = {"paying": np.linspace(-1, 1, 10), "flat": np.zeros(10)}
+    config = settings(mandates=["long_only"], figures={"labels": {"long_only": HOSTILE}})
+    config["factors"] = {name: {"styles": {"style": 1}} for name in scores}
+
+    def paths(weights, ranked):
+        earned = (0.02 * scores["paying"] + rng.normal(0, 0.02, 10) for _ in months)
+        return join_paths((Holding(m, assets, weights, scores, r) for m, r in zip(months, earned, strict=True)), ranked)
+
+    inference = InferenceRules(**config["inference"])
+    tables = analyse({"long_only": paths(rng.dirichlet(np.ones(10), 20), True)}, inference, 1)
+    references = np.vstack([quintile_weights(scores["paying"]), np.full(10, 0.1)])
+    tables["quintiles"] = reference_statistics(paths(references, False))
+    monthly = pd.DataFrame({"month": months.astype(str), "assets": 10, "return": 0.01})
+    counts = ["listed", "no_closing_cap", "too_small", "short_history", "gap_in_history", "illiquid", "stopped_trading"]
+    tables |= {"benchmark": monthly, "universe": monthly.assign(missing_style=9, **dict.fromkeys(counts, 0))}
+    sampled = {"walk": "exchange", "min_ess": 50.0, "max_rhat": np.inf, "max_violation": 0.0}
+    tables["diagnostics"] = monthly.assign(mandate="long_only", converged=False, relaxed=True, **sampled)
+    tables["widening"] = monthly.assign(mandate="long_only", constraint=HOSTILE, side="lower", asked=0.1, used=0.05)
+    origin = {"synthetic": True, "rows": 1, "assets": 1, "first": "", "last": "", "files": {}, "notes": [HOSTILE]}
+    return Results(tables, config, origin)
+
+
+@pytest.mark.parametrize(
+    ("premium", "p_value", "p_holm", "expected"),
+    [
+        (0.05, 0.001, 0.008, "pays, strong evidence"),
+        (0.05, 0.03, 0.2, "pays, some evidence"),
+        (-0.05, 0.03, 0.2, "costs, some evidence"),
+        (0.05, 0.06, 0.4, "unclear"),
+        (0.05, np.nan, np.nan, "too few months"),
+    ],
+)
+def test_verdicts(premium, p_value, p_holm, expected):
+    row = pd.Series({"premium": premium, "p_value": p_value, "p_holm": p_holm, "months": 60, "flat_months": 0})
+    assert verdict(row, 0.95) == expected
+
+
+def test_equal_scores_are_flagged_and_give_no_finding():
+    results = results_of(24)
+    flat = results.rows("summary", factor="flat").iloc[0]
+    assert flat[["premium", "t_hac", "corr_exposure_return", "corr_risk_return"]].isna().all()
+    assert (
+        answer(results, "long_only") == "Paying pays, with strong evidence. Flat has no spread in exposure to judge by."
+    )
+    for words in ["did not converge in 24 of 24", "were widened", "same Flat exposure", "no value for style"]:
+        assert words in " ".join(cautions(results))
+
+
+@pytest.mark.parametrize("months", [1, 24])
+def test_figures_say_synthetic_and_users_text_stays_text(months):
+    results = results_of(months)
+    figures = dict(draw_figures(results))
+    for figure in figures.values():
+        figure.draw_without_rendering()
+        assert "SYNTHETIC" in figure.get_suptitle()
+    page = render_page(results, dict.fromkeys(figures, b""), "digest")
+    assert "<script>" not in page
+    assert "&lt;script&gt;" in page
+    assert page.count("<caption>") == page.count("(synthetic data)</caption>")
+    assert "nan" not in page.split()

@@ -1,0 +1,116 @@
+import numpy as np
+import pandas as pd
+import pytest
+from laws import assert_mean
+from markets import SCORES, rules, settings
+from scipy import stats
+
+import randfolio as rf
+from randfolio.data.synthetic import STYLES, synthetic_panel
+from randfolio.study.analysis import analyse
+from randfolio.study.backtest import Holding, join_paths, stock_returns
+from randfolio.study.draws import SamplingRules, draw_month
+from randfolio.study.formation import form
+from randfolio.study.inference import InferenceRules, block_counts, correlation_intervals, holm, monthly_slopes, premium
+from randfolio.study.market import Market
+from randfolio.study.scores import Factor, factor_scores
+from randfolio.study.statistics import RELATIONS, correlation, quadratic_fit, return_and_risk
+
+RULES = InferenceRules(hac_lags=None, block_months=6, resamples=200, confidence=0.95)
+
+
+def test_return_and_risk_with_and_without_resampling():
+    returns = np.random.default_rng(0).normal(0.01, 0.05, (24, 3))
+    counts = block_counts(24, 6, 5, np.random.default_rng(1))
+    resampled = np.repeat(returns, counts[2].astype(int), axis=0)
+    for rows, found in [
+        (returns, return_and_risk(returns)),
+        (resampled, np.array(return_and_risk(returns, counts))[:, 2]),
+    ]:
+        np.testing.assert_allclose(found, [stats.gmean(1 + rows) ** 12 - 1, rows.std(axis=0, ddof=1) * 12**0.5])
+
+
+def test_blocks_favour_no_month():
+    counts = block_counts(20, 6, 5000, np.random.default_rng(2))
+    assert (counts.sum(axis=1) == 20).all()
+    assert_mean(counts, 1)
+
+
+def test_slopes_correlations_fits_and_holm_match_other_libraries():
+    x, y = np.random.default_rng(3).standard_normal((2, 50))
+    assert monthly_slopes(x[None], y[None])[0] == pytest.approx(stats.linregress(x, y).slope)
+    assert correlation(x, y) == pytest.approx(stats.pearsonr(x, y).statistic)
+    np.testing.assert_allclose(list(quadratic_fit(x, y).values())[:3], np.polyfit(x, y, 2)[::-1])
+    np.testing.assert_allclose(holm(np.array([0.04, np.nan, 0.01])), [0.04, np.nan, 0.02])
+
+
+def test_t_hac_is_the_newey_west_formula():
+    slopes = np.random.default_rng(4).normal(0.002, 0.01, 228)
+    centred, lags = slopes - slopes.mean(), 4
+    long_run = centred @ centred + 2 * sum(
+        (1 - k / (lags + 1)) * centred[k:] @ centred[:-k] for k in range(1, lags + 1)
+    )
+    found = premium(slopes, RULES)
+    assert found["premium"] == pytest.approx(12 * slopes.mean())
+    assert found["t_hac"] == pytest.approx(slopes.mean() / np.sqrt(long_run / (228 * 227)))
+    assert found["p_value"] == pytest.approx(2 * stats.t(227).sf(abs(found["t_hac"])))
+    assert np.isnan(premium(slopes[:11], RULES)["t_hac"])
+
+
+@pytest.mark.parametrize(("true_premium", "luck"), [(0, 0.02), (0.01, 0.06)])
+def test_intervals_cover_the_expected_correlations(true_premium, luck):
+    rng, months, trials = np.random.default_rng(5), 180, 200
+    exposures = np.tile(np.linspace(-1, 1, 150), (months, 1))
+    seen, intervals = [], []
+    for _ in range(trials):
+        market = rng.normal(0.005, 0.04, (months, 1)) * (1 + 0.1 * exposures)
+        returns = (
+            market + exposures * rng.normal(true_premium, 0.01, (months, 1)) + rng.normal(0, luck, exposures.shape)
+        )
+        path = dict(zip(("return", "risk"), return_and_risk(returns), strict=True)) | {"exposure": exposures[0]}
+        seen.append([correlation(path[x], path[y]) for x, y in RELATIONS.values()])
+        intervals.append(list(correlation_intervals(exposures, returns, RULES, rng).values()))
+    low, high = np.moveaxis(intervals, -1, 0)
+    expected = np.mean(seen, axis=0)
+    assert ((low <= seen) & (seen <= high)).all()
+    coverage = ((low <= expected) & (expected <= high)).mean(axis=0)
+    print(coverage)
+    assert (coverage >= 0.95 - 4 * np.sqrt(0.95 * 0.05 / trials)).all(), coverage
+
+
+def study(panel, factors, months):
+    """The long-only study's summary, by the same calls as the workflow."""
+    market, sampling = Market(panel), SamplingRules(200, seed=1, concentration=1.0, chains=4, max_moves=None)
+
+    def holdings():
+        for month in months:
+            formation = form(market, month, rules(history_months=12), SCORES)
+            assets, styles, sectors = formation.assets, formation.scores, formation.sectors
+            weights = draw_month(rf.Body(assets), formation.benchmark, "long_only", month, sampling).weights
+            scores = {name: factor_scores(styles, sectors, factor, 3) for name, factor in factors.items()}
+            yield Holding(month, assets, weights, scores, stock_returns(market, month, assets))
+
+    return analyse({"long_only": join_paths(holdings())}, RULES, seed=1)["summary"].set_index("factor")
+
+
+def test_planted_premia_are_recovered_within_their_errors():
+    planted = {"value": 0.08, "momentum": 0.06, "quality": -0.07, "size": 0.05}
+    factors = {name: Factor(**factor) for name, factor in settings()["factors"].items()}
+    months = pd.period_range("1991-01", "2020-12", freq="M")
+    # One at a time: a premium also picks up those of correlated factors, and any premium feeds momentum.
+    for seed, (name, rate) in enumerate(planted.items()):
+        panel = synthetic_panel(150, "1990-01", "2020-12", seed, {name: rate})
+        found = study(panel, {name: factors[name]}, months).loc[name]
+        print(name, found[["premium", "premium_se"]].to_dict())
+        assert abs(found["premium"] - rate) < 3 * found["premium_se"] < abs(rate)
+        assert np.sign(found["corr_exposure_return"]) == np.sign(rate)
+
+
+def test_with_nothing_planted_t_hac_rejects_at_about_its_nominal_rate():
+    factors = {style: Factor({style: 1}) for style in STYLES}
+    months = pd.period_range("2011-01", "2020-12", freq="M")
+    summaries = [study(synthetic_panel(50, "2010-01", "2020-12", seed, {}), factors, months) for seed in range(16)]
+    found = pd.concat(summaries)
+    print(len(found), (found["p_value"] < 0.05).mean(), found["t_hac"].std())
+    assert stats.binomtest(int((found["p_value"] < 0.05).sum()), len(found), 0.05).pvalue > 0.001
+    assert abs(found["t_hac"].std() - 1) < 4 / np.sqrt(2 * len(found))

@@ -1,0 +1,120 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from markets import formed, plain_panel, settings, small_market
+
+import randfolio as rf
+from randfolio.study.covariance import covariance
+from randfolio.study.draws import SamplingRules, draw_month
+from randfolio.study.mandate import Mandate, month_limits
+from randfolio.study.market import Market
+from randfolio.study.scores import Factor, factor_scores
+from randfolio.study.widening import WideningRules, workable_body
+
+WIDEN = WideningRules("widen", room=0.01, max_widening=0.5)
+SAMPLING = SamplingRules(portfolios=50, seed=1, concentration=1.0, chains=4, max_moves=None)
+DMF = Mandate(**settings()["mandates"]["dmf"])
+TEN = formed(plain_panel(10), "2020-05")
+
+
+def dmf_month(panel, month="2020-07"):
+    formation = formed(panel, month, history_months=12, coverage=0.99, min_dollar_volume=1.5e6)
+    risk = covariance(Market(panel), formation.month, formation.assets, 12, "ledoit_wolf")
+    body, widened = workable_body(month_limits(DMF, formation, risk), WIDEN)
+    weights = draw_month(body, formation.benchmark, "dmf", formation.month, SAMPLING).weights
+    return formation, risk, widened, weights
+
+
+def test_dmf_draws_keep_every_limit_of_the_mandate():
+    formation, risk, widened, weights = dmf_month(small_market())
+    benchmark = formation.benchmark
+    active = weights - benchmark
+    assert widened == []
+    assert weights.min() >= 0
+    assert np.abs(active).max() <= 0.02 + 1e-12
+    assert np.abs(active @ pd.get_dummies(formation.sectors).to_numpy(float)).max() <= 0.05 + 1e-12
+    assert ((weights @ risk) * weights).sum(axis=1).max() <= benchmark @ risk @ benchmark + 1e-12
+    for style, (lower, upper) in DMF.styles.items():
+        exposure = active @ formation.scores[style].fillna(0).to_numpy()
+        assert lower - 1e-12 <= exposure.min() and exposure.max() <= upper + 1e-12
+
+
+@pytest.mark.parametrize("change", ["scramble", "delete", "delist and list"])
+def test_nothing_from_the_holding_month_on_changes_what_is_formed_before_it(change):
+    panel, rng = small_market(), np.random.default_rng(0)
+    tables = {}
+    for name in ("returns", "characteristics"):
+        table = getattr(panel, name)
+        past, future = table[table["date"] < "2020-07"], table[table["date"] >= "2020-07"].copy()
+        if change == "scramble":
+            numbers = future.columns.drop(["date", "asset"])
+            future[numbers] = 3 * rng.permutation(future[numbers].to_numpy())
+        elif change == "delete":
+            future = future[:0]
+        else:
+            future["asset"] = future["asset"].str.replace("SYN0000", "AAA")
+        tables[name] = pd.concat([past, future])
+    formation, risk, _, weights = dmf_month(panel)
+    other, other_risk, _, other_weights = dmf_month(replace(panel, **tables))
+    pd.testing.assert_frame_equal(formation.listed, other.listed, check_exact=True)
+    pd.testing.assert_frame_equal(formation.scores, other.scores, check_exact=True)
+    value = Factor(**settings()["factors"]["value"])
+    np.testing.assert_array_equal(*(factor_scores(each.scores, each.sectors, value, 3) for each in (formation, other)))
+    np.testing.assert_array_equal(risk, other_risk)
+    np.testing.assert_array_equal(weights, other_weights)
+
+
+def test_draws_differ_by_seed_mandate_and_month():
+    def draw(mandate="a", month="2020-05", seed=1):
+        rules = replace(SAMPLING, seed=seed)
+        return draw_month(rf.Body(10), TEN.benchmark, mandate, pd.Period(month), rules).weights.tobytes()
+
+    assert len({draw(), draw(), draw(mandate="b"), draw(month="2020-06"), draw(seed=2)}) == 4
+
+
+def test_an_unreachable_band_is_widened_by_the_least_and_recorded():
+    scores = TEN.scores["style"].to_numpy()
+    reachable = 0.01 * (scores[5:].sum() - scores[:5].sum())  # a point from each low stock to each high one
+    mandate = Mandate(stock_band=0.01, sector_band=0.2, styles={"style": [0.3, 0.6]})
+    body, [widening] = workable_body(month_limits(mandate, TEN, None), WIDEN)
+    assert (widening.constraint, widening.side, widening.asked) == ("style style", "lower", pytest.approx(0.3))
+    assert widening.used == pytest.approx(reachable - 0.01, abs=1e-5)
+    assert (body.interior_point() - TEN.benchmark) @ scores > widening.used
+
+
+def test_a_flat_style_band_gets_room_but_a_sector_neutral_band_stays_exact():
+    body, widened = workable_body(month_limits(Mandate(sector_band=0, styles={"style": [0, 0]}), TEN, None), WIDEN)
+    assert {each.constraint for each in widened} == {"style style"}
+    assert sum(abs(each.used) for each in widened) == pytest.approx(0.02, abs=1e-4)
+    active = rf.sample(body, 20, seed=1).weights - TEN.benchmark
+    np.testing.assert_allclose(active @ (TEN.sectors == "Energy").to_numpy(), 0, atol=1e-10)
+
+
+def test_a_band_on_a_style_that_no_stock_has_is_widened_to_zero():
+    blank = replace(TEN, scores=TEN.scores * np.nan)
+    _, [widening] = workable_body(month_limits(Mandate(styles={"style": [0.1, 0.6]}), blank, None), WIDEN)
+    assert widening.used == pytest.approx(0, abs=1e-5)
+
+
+def test_a_named_sector_band_replaces_the_common_one():
+    mandate = Mandate(sector_band=0.5, sectors={"Energy": [None, -0.2], "Absent": [None, 0]})
+    body, _ = workable_body(month_limits(mandate, TEN, None), WIDEN)
+    active = rf.sample(body, 50, seed=1).weights - TEN.benchmark
+    assert (active @ (TEN.sectors == "Energy").to_numpy()).max() <= -0.2
+
+
+@pytest.mark.parametrize(
+    ("mandate", "action", "message"),
+    [
+        (Mandate(stock_band=0.01, styles={"style": [0.3, 0.6]}), "stop", "'style style', 'Bounds'"),
+        (Mandate(styles={"style": [4, 5]}), "widen", "'style style'.*max_widening"),
+        (Mandate(max_weight=0.05, sector_band=0.1), "widen", "caps add up to only 0.5"),
+        (Mandate(max_weight=0.1, sector_band=0.1), "widen", "Equal weights of 0.1 are the only portfolio"),
+        (Mandate(max_variance=0.1, sector_band=0.1), "widen", "together: 'variance cap'\\."),
+    ],
+)
+def test_an_impossible_mandate_names_the_conflict(mandate, action, message):
+    with pytest.raises(rf.InfeasibleError, match=message):
+        workable_body(month_limits(mandate, TEN, np.eye(10)), replace(WIDEN, action=action))

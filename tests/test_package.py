@@ -1,0 +1,26 @@
+import ast
+from pathlib import Path
+
+import randfolio as rf
+
+MAY_IMPORT = {
+    "geometry": set(),
+    "sampling": {"geometry"},
+    "data": set(),
+    "study": {"geometry", "sampling", "data"},
+    "report": {"geometry", "sampling", "study"},
+}
+
+
+def test_imports_run_one_way():
+    for layer, allowed in MAY_IMPORT.items():
+        for path in (Path(rf.__file__).parent / layer).rglob("*.py"):
+            modules = [
+                node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
+            ]
+            used = {module.split(".")[1] for module in modules if module.startswith("randfolio.")}
+            assert used <= allowed | {layer, "errors", "arrays"}, path
+
+
+def test_every_public_name_resolves():
+    assert all(callable(getattr(rf, name)) for name in rf.__all__)
