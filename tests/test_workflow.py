@@ -177,4 +177,4 @@ def test_bad_input_gets_one_message_at_the_end_of_the_output(fresh, changes, mes
     assert message in "".join(output.strip().splitlines()[-5:])
     assert "Traceback" not in output
     assert (fresh / "out").exists() == starts_jobs
-    assert not (fresh / "out" / "store" / "draws").exists()
+    assert not (fresh / "out" / "store" / "draws" / "dmf").exists()

@@ -4,6 +4,7 @@ import pytest
 from markets import ROOT, plain_panel, write_tidy
 
 import randfolio as rf
+from randfolio.data.panel import Panel
 
 HEADER = "date,asset,ret,market_cap,dollar_volume\n"
 FILES = {
@@ -25,9 +26,8 @@ def test_csv_and_parquet_give_the_same_panel_in_any_row_order(tmp_path):
     panel = plain_panel()
     expected = rf.read_panel(write_tidy(panel, tmp_path / "parquet"))
     np.testing.assert_array_equal(expected.returns["ret"], panel.returns["ret"])
-    for name in ("returns", "characteristics", "assets"):
-        getattr(panel, name).sort_index(ascending=False, inplace=True)
-    found = rf.read_panel(write_tidy(panel, tmp_path / "csv", "csv"))
+    backwards = Panel(panel.returns[::-1], panel.characteristics[::-1], panel.assets[::-1])
+    found = rf.read_panel(write_tidy(backwards, tmp_path / "csv", "csv"))
     for name in ("returns", "characteristics", "assets"):
         pd.testing.assert_frame_equal(getattr(found, name), getattr(expected, name), check_exact=True)
 

@@ -21,7 +21,7 @@ def test_a_formation_comes_back_as_it_was(tmp_path):
 
 def test_a_stored_body_gives_the_same_draws_and_stored_draws_lose_nothing_that_counts(tmp_path):
     assets = pd.Index(["NA", "0012", "c", "d"])
-    body = rf.Body(assets, [rf.Linear([1, 2, 3, 4], upper=2, name="tilt"), rf.Quadratic(np.eye(4), 0.5, 0.2)])
+    body = rf.Body(assets, [rf.Linear([1, 2, 3, 4], upper=2.2, name="tilt"), rf.Quadratic(np.eye(4), 0.5, 0.2)])
     widened = [Widening("tilt", "upper", 0.1, 0.2)]
     store.write_body(tmp_path, MONTH, body, widened)
     draws, again = (rf.sample(each, 20, 0.02, seed=1) for each in (body, store.read_body(tmp_path, MONTH)))

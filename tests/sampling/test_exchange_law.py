@@ -95,7 +95,7 @@ def test_a_banded_group_of_600_names_is_a_truncated_beta_with_a_dirichlet_inside
     assert_mean((rescaled > 1e-3).sum(axis=1), stats.beta(inner, inner.sum() - inner).sf(1e-3).sum())
 
 
-@pytest.mark.parametrize("total", [0.05, 1, 20, 300])
+@pytest.mark.parametrize("total", [0.001, 0.05, 1, 20, 300])
 def test_without_constraints_moments_and_tails_are_the_dirichlets(total):
     alpha = skewed(20, total)
     weights = rf.sample(rf.Body(20), DRAWS, alpha, walk="exchange", seed=6).weights

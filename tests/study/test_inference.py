@@ -74,7 +74,6 @@ def test_intervals_cover_the_expected_correlations(true_premium, luck):
     expected = np.mean(seen, axis=0)
     assert ((low <= seen) & (seen <= high)).all()
     coverage = ((low <= expected) & (expected <= high)).mean(axis=0)
-    print(coverage)
     assert (coverage >= 0.95 - 4 * np.sqrt(0.95 * 0.05 / trials)).all(), coverage
 
 
@@ -101,7 +100,6 @@ def test_planted_premia_are_recovered_within_their_errors():
     for seed, (name, rate) in enumerate(planted.items()):
         panel = synthetic_panel(150, "1990-01", "2020-12", seed, {name: rate})
         found = study(panel, {name: factors[name]}, months).loc[name]
-        print(name, found[["premium", "premium_se"]].to_dict())
         assert abs(found["premium"] - rate) < 3 * found["premium_se"] < abs(rate)
         assert np.sign(found["corr_exposure_return"]) == np.sign(rate)
 
@@ -111,6 +109,5 @@ def test_with_nothing_planted_t_hac_rejects_at_about_its_nominal_rate():
     months = pd.period_range("2011-01", "2020-12", freq="M")
     summaries = [study(synthetic_panel(50, "2010-01", "2020-12", seed, {}), factors, months) for seed in range(16)]
     found = pd.concat(summaries)
-    print(len(found), (found["p_value"] < 0.05).mean(), found["t_hac"].std())
     assert stats.binomtest(int((found["p_value"] < 0.05).sum()), len(found), 0.05).pvalue > 0.001
     assert abs(found["t_hac"].std() - 1) < 4 / np.sqrt(2 * len(found))

@@ -9,7 +9,9 @@ rule form_universes:
     params:
         universe=settings["universe"],
         scores=settings["scores"],
-        code=code_digest("study/market.py", "study/universe.py", "study/scores.py", "study/formation.py"),
+        code=code_digest(
+            "study/market.py", "study/universe.py", "study/scores.py", "study/formation.py", "pipeline/bodies.py"
+        ),
     resources:
         mem_mb=1500,
         runtime=10,

@@ -70,7 +70,9 @@ def synthetic_panel(stocks: int, start: str, end: str, seed: int, premia: Mappin
         mix = np.array([PLANTED[factor].get(style, 0) for style in STYLES])
         planted += premium * mix / np.linalg.norm(mix)
     months = [market.trade(month, planted) for month in pd.period_range(start, end, freq="M")]
-    returns, characteristics = (pd.concat(tables, ignore_index=True) for tables in zip(*months, strict=True))
+    returns, characteristics = (
+        pd.concat(tables).sort_values(["date", "asset"], ignore_index=True) for tables in zip(*months, strict=True)
+    )
     count = len(market.sector_of)
     assets = pd.DataFrame(
         {
@@ -80,7 +82,6 @@ def synthetic_panel(stocks: int, start: str, end: str, seed: int, premia: Mappin
         }
     )
     for table in (returns, characteristics):
-        table.sort_values(["date", "asset"], ignore_index=True, inplace=True)
         table["asset"] = assets["asset"].array.take(table["asset"].to_numpy())
         table["date"] = table["date"].astype("datetime64[ns]")
     return Panel(returns, characteristics, assets, synthetic=True)

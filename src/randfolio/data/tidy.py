@@ -73,12 +73,7 @@ def _returns(path: Path, notes: list[str]) -> pd.DataFrame:
         if np.isinf(column).any():
             refuse(path, column, np.isinf(column), "Leave missing values empty.")
         if name != "ret" and (column < 0).any():
-            refuse(
-                path,
-                column,
-                column < 0,
-                "It must be in dollars and not negative; leave missing values empty.",
-            )
+            refuse(path, column, column < 0, "It must be in dollars and not negative; leave missing values empty.")
     returns = table["ret"]
     if (typical := returns[returns != 0].abs().median()) > PERCENT_LIKE:
         raise InputError(

@@ -28,7 +28,7 @@ class Interior:
         A pinned asset is a group of its own.
         """
         free = self.system.lower < self.system.upper
-        equalities = _equality_matrix(self.system)[:, free]
+        equalities = self.system.equalities()[0][:, free]
         columns, found = np.unique(np.round(equalities, 12) + 0.0, axis=1, return_inverse=True)
         if np.linalg.matrix_rank(columns, tol=1e-9) < columns.shape[1]:
             return None
@@ -50,7 +50,7 @@ def find_interior(original: System, labels: Labels, guess: Floats | None = None)
     interior = _from_guess(system, guess) or _from_solver(system, original)
     system = interior.system
     free = system.lower < system.upper
-    if not free.any() or np.linalg.matrix_rank(_equality_matrix(system)[:, free], tol=1e-9) == free.sum():
+    if not free.any() or np.linalg.matrix_rank(system.equalities()[0][:, free], tol=1e-9) == free.sum():
         raise _single_portfolio(interior)
     if not is_bounded(system):
         raise InputError(
@@ -111,16 +111,11 @@ def _with_implied_equalities(system: System, deepest: Deepest) -> System:
     return replace(system, lower=lower[:n], upper=upper[:n]).with_row_limits(lower[n:], upper[n:])
 
 
-def _equality_matrix(system: System) -> Floats:
-    return np.vstack([np.ones(system.n), system.rows.matrix[system.rows.lower == system.rows.upper]])
-
-
 def _project(system: System, point: Floats) -> Floats:
     """Meet the equalities to rounding error, moving each weight in proportion to the room that it has."""
     point = np.clip(point, system.lower, system.upper)
     room = np.minimum(np.minimum(point - system.lower, system.upper - point), 1.0)
-    matrix = _equality_matrix(system)
-    targets = np.r_[1.0, system.rows.lower[system.rows.lower == system.rows.upper]]
+    matrix, targets = system.equalities()
     return point + room * np.linalg.lstsq(matrix * room, targets - matrix @ point, rcond=1e-12)[0]
 
 

@@ -58,6 +58,8 @@ def deepest_point(system: System) -> Deepest | None:
     """Maximise the margin. None means that the equalities alone have no solution."""
     import cvxpy as cp
 
+    if _equalities_clash(system):  # without bounds, the solver would "meet" them with weights of 1e15
+        return None
     weights, margin = cp.Variable(system.n), cp.Variable()
     walls = Walls(system)
     real = walls.units > 0
@@ -128,13 +130,17 @@ def _slacks(walls: Walls, weights: Any, which: Flags) -> Any:
     return signed[which] @ weights - (signs * walls.limits)[which]
 
 
+def _equalities_clash(system: System) -> bool:
+    matrix, targets = system.equalities()
+    nearest = np.linalg.lstsq(matrix, targets, rcond=1e-12)[0]
+    return bool(np.abs(matrix @ nearest - targets).max() > 1e-8)
+
+
 def _equalities(system: System, weights: Any) -> list[Any]:
-    pinned, level = system.lower == system.upper, system.rows.lower == system.rows.upper
-    rules = [np.ones(system.n) @ weights == 1]
-    if pinned.any():
+    matrix, targets = system.equalities()
+    rules = [matrix @ weights == targets]
+    if (pinned := system.lower == system.upper).any():
         rules.append(weights[pinned] == system.lower[pinned])
-    if level.any():
-        rules.append(system.rows.matrix[level] @ weights == system.rows.lower[level])
     return rules
 
 

@@ -35,16 +35,19 @@ def drop_slack_limits(system: System, point: Floats, groups: Ints) -> System:
     """Keep only the inequalities that can bind when each group's total weight is that of ``point``.
 
     This is more than speed. A limit such as "sector weight >= 0" is tracked with rounding error, which
-    would keep the sector's weights above 1e-17: far from negligible when alpha is small.
+    would keep the sector's weights above 1e-17: far from negligible when alpha is small. A cap of 1 would
+    do the same to the other weights whenever their total rounds to just above 1.
     """
     rows = system.rows.take(system.rows.lower < system.rows.upper)
-    lower, upper = rows.lower.copy(), rows.upper.copy()
+    lower, upper, caps = rows.lower.copy(), rows.upper.copy(), system.upper.copy()
     if np.isfinite(system.lower).all():
+        spare = np.bincount(groups, point - system.lower)[groups]
+        caps[system.lower + spare <= caps + ROUNDING] = np.inf
         lower[_least(rows.matrix, system, point, groups) >= lower - ROUNDING] = -np.inf
         upper[-_least(-rows.matrix, system, point, groups) <= upper + ROUNDING] = np.inf
     rows = replace(rows, lower=lower, upper=upper).take(np.isfinite(lower) | np.isfinite(upper))
     ellipsoids = tuple(each for each in system.ellipsoids if not _holds_simplex(each, system))
-    return replace(system, rows=rows, ellipsoids=ellipsoids)
+    return replace(system, upper=caps, rows=rows, ellipsoids=ellipsoids)
 
 
 def _collapse(lower: Floats, upper: Floats, width: float) -> tuple[Floats, Floats]:

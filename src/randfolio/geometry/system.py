@@ -65,6 +65,11 @@ class System:
     def with_row_limits(self, lower: Floats, upper: Floats) -> Self:
         return replace(self, rows=replace(self.rows, lower=lower, upper=upper))
 
+    def equalities(self) -> tuple[Floats, Floats]:
+        """The budget and the rows with equal sides, as a (k, n) matrix and its (k,) targets."""
+        level = self.rows.lower == self.rows.upper
+        return np.vstack([np.ones(self.n), self.rows.matrix[level]]), np.r_[1.0, self.rows.lower[level]]
+
     def violation(self, weights: Floats) -> Floats:
         """The worst breach by each portfolio, 0 if none: (..., n) to (...).
 

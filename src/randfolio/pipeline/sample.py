@@ -23,13 +23,5 @@ def draw_portfolios(formations: str, bodies: str, mandate: str, sampling: Settin
                 raise InputError(f"Mandate {mandate!r} cannot be sampled in {month}. {error}") from None
             found = draws.diagnostics
             level, verdict = (logging.INFO, "converged") if found.converged else (logging.WARNING, "NOT converged")
-            logger.log(
-                level,
-                "%s %s: %s, ESS %.0f, R-hat %.3f",
-                mandate,
-                month,
-                verdict,
-                found.min_ess,
-                found.max_rhat,
-            )
+            logger.log(level, "%s %s: %s, ESS %.0f, R-hat %.3f", mandate, month, verdict, found.min_ess, found.max_rhat)
             store.write_draws(draft, month, formation.assets, draws.weights, found)

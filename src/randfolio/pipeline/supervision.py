@@ -1,5 +1,6 @@
 """What the user sees of a run: progress, logs, and one clear message when the input is at fault."""
 
+import atexit
 import logging
 import sys
 import time
@@ -41,13 +42,13 @@ def begin_run(out: Layout) -> None:
 
 
 def end_run(out: Layout) -> None:
-    print(f"\nDone. The results are in {out.root}.\n", file=sys.stderr)
+    atexit.register(print, f"\nDone. The results are in {out.root}.", file=sys.stderr)
 
 
 def announce_failure(out: Layout) -> None:
     """Jobs often fail together for one cause, so show the first, below Snakemake's own output."""
     for note in sorted(Path(out.logs).rglob("*.error"))[:1]:
-        announce(note.read_text(encoding="utf-8"))
+        atexit.register(announce, note.read_text(encoding="utf-8"))
 
 
 @contextmanager

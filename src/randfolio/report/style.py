@@ -1,5 +1,6 @@
 """One look for every figure: journal sizes, embedded fonts and the Okabe-Ito colours."""
 
+import textwrap
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from randfolio.report.results import Results
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
     "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555",
 )  # fmt: skip
+TITLE_LETTERS_AN_INCH = 11.5
 _SERIES = [(BLUE, "o"), (VERMILION, "s"), (GREEN, "^"), (PURPLE, "v"), (ORANGE, "D"), (SKY, "P")]
 _STYLE: Any = {
     "font.size": 8,
@@ -47,7 +49,9 @@ def new_figure(results: Results, title: str, height: float) -> Figure:
     width = results.settings["figures"]["width_inches"]
     figure = Figure(figsize=(width, width * height), layout="constrained")
     label = " (SYNTHETIC DATA)" if results.synthetic else ""
-    figure.suptitle(f"{title}, {results.period}{label}", fontsize=9.5, fontweight="bold", wrap=True)
+    # Matplotlib's own wrapping would read a $ as mathematics.
+    lines = textwrap.fill(f"{title}, {results.period}{label}", int(TITLE_LETTERS_AN_INCH * width))
+    figure.suptitle(lines, fontsize=9.5, fontweight="bold")
     return figure
 
 

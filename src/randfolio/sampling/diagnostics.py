@@ -64,6 +64,11 @@ def largest_rhat(trace: Floats) -> float:
 
 
 def _varying(trace: Floats) -> Floats:
-    """(statistics, chains, draws), without those that an equality fixes: they hold only rounding error."""
+    """(statistics, chains, draws), without those that an equality fixes: they hold only rounding error.
+
+    Values keep nine digits. Under a tiny alpha many draws differ only by rounding error, whose slow drift
+    would decide their ranks and pass for poor mixing.
+    """
     series = np.moveaxis(trace, -1, 0)
-    return series[np.ptp(series, axis=(1, 2)) > 1e-11]
+    mantissa, exponent = np.frexp(series[np.ptp(series, axis=(1, 2)) > 1e-11])
+    return np.ldexp(np.round(mantissa * 2**30), exponent - 30)

@@ -50,15 +50,14 @@ def _wide(rows: pd.DataFrame, column: str) -> Floats:
 
 
 def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    months, exposures, returns = (
-        sorted(rows["month"].unique()),
-        _wide(rows, "exposure"),
-        _wide(rows, "return"),
-    )
+    months = sorted(rows["month"].unique())
+    exposures, returns = _wide(rows, "exposure"), _wide(rows, "return")
     paths = path_statistics(rows)
     slopes = monthly_slopes(exposures, returns)
     intervals = correlation_intervals(exposures, returns, rules, rng)
     pairs = {name: (paths[x].to_numpy(), paths[y].to_numpy()) for name, (x, y) in RELATIONS.items()}
+    if np.isnan(slopes).all():  # nothing ranked these paths, so any relation among them is chance
+        pairs = dict.fromkeys(RELATIONS, (np.zeros(len(paths)), np.zeros(len(paths))))
 
     summary = {f"corr_{name}": float(correlation(*pairs[name])) for name in RELATIONS} | premium(slopes, rules)
     for name, (low, high) in intervals.items():
