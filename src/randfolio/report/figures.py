@@ -1,6 +1,5 @@
 """The report's figures."""
 
-import math
 from collections.abc import Iterator
 
 import matplotlib as mpl
@@ -8,7 +7,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter
 
 from randfolio.report import style
 from randfolio.report.exposure_figure import exposure_figure
@@ -48,36 +47,32 @@ def premia_figure(results: Results) -> Figure:
 
 
 def deciles_figure(results: Results, mandate: str) -> Figure:
+    """Growth, and beside it growth over the benchmark's, where the deciles of a tight mandate come apart."""
     factors = results.factors
-    columns = min(2, len(factors))
-    lines = math.ceil(len(factors) / columns)
-    figure = style.new_figure(results, f"{results.label(mandate)}: growth by exposure decile", 0.1 + 0.3 * lines)
-    grid = figure.subplots(lines, columns, squeeze=False).ravel()
+    title = f"{results.label(mandate)}: growth by exposure decile"
+    figure = style.new_figure(results, title, 0.15 + 0.22 * len(factors))
+    grid = figure.subplots(len(factors), 2, squeeze=False)
     colours = ListedColormap(mpl.colormaps["viridis"](np.linspace(0.92, 0, 10)))
-    benchmark = results.tables["benchmark"]
-    dates = style.month_ends(benchmark["month"])
+    dates = style.month_ends(results.tables["benchmark"]["month"])
     dates = np.r_[dates[:1].astype("datetime64[M]").astype(dates.dtype), dates]
-    for factor, axes in zip(factors, grid, strict=False):
-        axes.set_title(results.label(factor), loc="left", fontweight="bold")
+    benchmark = np.r_[1, np.cumprod(1 + results.tables["benchmark"]["return"])]
+    views = [("Growth of 1", np.ones(len(dates))), ("Relative to benchmark", benchmark)]
+    for factor, row in zip(factors, grid, strict=True):
         summary = results.rows("summary", mandate=mandate, factor=factor).iloc[0]
-        if summary["flat_months"] == summary["months"]:
-            style.note_instead(axes, "No spread in exposure")
-            continue
-        for decile, rows in results.rows("deciles", mandate=mandate, factor=factor).groupby("decile"):
-            width = 1.3 if decile in (1, 10) else 0.7
-            axes.plot(dates, np.r_[1, rows["growth"]], color=colours(decile - 1), linewidth=width)
-        growth = np.r_[1, np.cumprod(1 + benchmark["return"])]
-        axes.plot(dates, growth, color=style.VERMILION, linestyle="--", linewidth=1, label="Benchmark")
-        axes.set(yscale="log", ylabel="Growth of 1 (log scale)")
-        low, high = axes.get_ylim()
-        steps = (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 6, 8)
-        axes.yaxis.set_major_locator(LogLocator(subs=steps))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axes.yaxis.set_minor_formatter(NullFormatter())
-        axes.legend(loc="upper left")
-        style.date_axis(axes)
-    for axes in grid[len(factors) :]:
-        axes.set_visible(False)
+        for axes, (label, base) in zip(row, views, strict=True):
+            axes.set_title(results.label(factor), loc="left", fontweight="bold")
+            if summary["flat_months"] == summary["months"]:
+                style.note_instead(axes, "No spread in exposure")
+                continue
+            for decile, rows in results.rows("deciles", mandate=mandate, factor=factor).groupby("decile"):
+                width = 1.3 if decile in (1, 10) else 0.7
+                axes.plot(dates, np.r_[1, rows["growth"]] / base, color=colours(decile - 1), linewidth=width)
+            axes.plot(dates, benchmark / base, color=style.VERMILION, linestyle="--", linewidth=1, label="Benchmark")
+            axes.set_ylabel(label)
+            style.log_axis(axes)
+            style.date_axis(axes)
+    if grid[0, 0].lines:
+        grid[0, 0].legend(loc="upper left")
     scale = ScalarMappable(BoundaryNorm(np.arange(0.5, 11), 10), colours)
     bar = figure.colorbar(scale, ax=grid, ticks=range(1, 11), location="bottom", shrink=0.5, aspect=35)
     bar.set_label("Exposure decile (1 low, 10 high)")

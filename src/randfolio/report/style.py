@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from randfolio.report.results import Results
 
@@ -58,6 +58,16 @@ def new_figure(results: Results, title: str, height: float) -> Figure:
 def percent_axis(axis: Any) -> None:
     axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
     axis.set_major_formatter(lambda value, _: f"{round(100 * value, 8):zg}%".replace("-", "−"))
+
+
+def log_axis(axes: Axes) -> None:
+    """A logarithmic y axis with plain numbers, however narrow its range."""
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    wide = LogLocator(subs=(1,) if high > 200 * low else (1, 2, 5))
+    axes.yaxis.set_major_locator(wide if high > 6 * low else MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    axes.minorticks_off()
 
 
 def month_ends(months: pd.Series) -> Any:

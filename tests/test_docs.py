@@ -1,0 +1,36 @@
+"""The manual's examples work, and its links lead somewhere."""
+
+import re
+
+import pytest
+import yaml
+from markets import ROOT, settings
+
+PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / each / "README.md" for each in ("config", "data"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def test_every_configuration_shown_is_valid():
+    shown = [yaml.safe_load(block) for page in PAGES for block in blocks(page, "yaml")]
+    assert len(shown) >= 3
+    for overrides in shown:
+        assert settings(**overrides)["mandates"]
+
+
+def test_the_librarys_example_runs():
+    names = {}
+    exec("\n".join(blocks(ROOT / "docs" / "sampling.md", "python")), names)
+    assert names["draws"].diagnostics.converged
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_to_files_and_headings(page):
+    for file, heading in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), flags=re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
