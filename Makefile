@@ -8,6 +8,7 @@ BIN := .venv/bin
 .PHONY: study install test benchmark
 
 study: install
+	@test -z "$(CONFIG)" -o -f "$(CONFIG)" || { echo "There is no file $(CONFIG). Set CONFIG to your YAML file." >&2; exit 1; }
 	$(BIN)/snakemake $(STAGE) --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)") $(ARGS)
 
 install: .venv/installed

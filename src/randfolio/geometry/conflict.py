@@ -48,6 +48,8 @@ def explain_conflict(system: System) -> InfeasibleError:
         elif len(block) > 1:
             blocks[:0] = [block[: len(block) // 2], block[len(block) // 2 :]]
     conflict = [names[each] for each in sorted(kept)]
+    if len(conflict) == 1:
+        return InfeasibleError(f"No portfolio with weights that sum to 1 meets {conflict[0]!r}. Loosen it.", conflict)
     return InfeasibleError(
         f"No portfolio with weights that sum to 1 meets these constraints together: {listing(conflict)}. "
         "Loosen or remove one of them.",

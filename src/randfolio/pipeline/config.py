@@ -71,7 +71,10 @@ def _without_nulls(where: str, given: Any, removable: Settings) -> Any:
         return given
     for name, value in given.items():
         if value is None and name not in removable:
-            raise InputError(f"{where}: null removes a default, but this is an {unknown_name('one', name, removable)}")
+            raise InputError(
+                f"{where}: {unknown_name('default', name, removable)} An empty value (null) removes a default; "
+                "a new entry needs its settings, or {} for a mandate without limits."
+            )
     return {name: value for name, value in given.items() if value is not None}
 
 
