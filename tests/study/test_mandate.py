@@ -112,7 +112,7 @@ def test_a_named_sector_band_replaces_the_common_one():
         (Mandate(styles={"style": [4, 5]}), "widen", "'style style'.*max_widening"),
         (Mandate(max_weight=0.05, sector_band=0.1), "widen", "caps add up to only 0.5"),
         (Mandate(max_weight=0.1, sector_band=0.1), "widen", "Equal weights of 0.1 are the only portfolio"),
-        (Mandate(max_variance=0.1, sector_band=0.1), "widen", "together: 'variance cap'\\."),
+        (Mandate(max_variance=0.1, sector_band=0.1), "widen", "meets 'variance cap'\\."),
     ],
 )
 def test_an_impossible_mandate_names_the_conflict(mandate, action, message):
