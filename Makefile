@@ -5,7 +5,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: study install test benchmark
+.PHONY: study install test benchmark benchmark-walks
 
 study: install
 	@test -z "$(CONFIG)" -o -f "$(CONFIG)" || { echo "There is no file $(CONFIG). Set CONFIG to your YAML file." >&2; exit 1; }
@@ -28,3 +28,6 @@ test: install
 
 benchmark: install
 	$(BIN)/python tests/benchmarks/exchange_speed.py $(ARGS)
+
+benchmark-walks: install
+	$(BIN)/python tests/benchmarks/walk_speed.py $(ARGS)

@@ -39,7 +39,8 @@ factors:
   size:
     styles: {size: -1} # small is high
 
-# Every mandate is long-only and fully invested. All limits but max_weight are relative to the benchmark.
+# Every mandate is fully invested. Here all limits but max_weight are relative to the benchmark.
+# config/README.md lists the other keys: tracking error, active share, UCITS, short sales and more.
 mandates:
   long_only: {}
   dmf: # after MSCI's Diversified Multiple-Factor index
@@ -72,9 +73,11 @@ infeasible:
 sampling:
   portfolios: 500
   seed: 1
-  concentration: 1.0 # the law is Dirichlet(concentration × benchmark weights)
+  law: benchmark # benchmark: Dirichlet(concentration × benchmark weights) | uniform
+  concentration: 1.0
+  walk: auto # or a name from docs/walks.md
   chains: 4
-  max_moves: null # for one month; null allows 500 × max(stocks, 200) × max(portfolios, 400)
+  max_moves: null # for one month; null allows the work of 500 × max(stocks, 200) × max(portfolios, 400) exchange moves
 
 inference:
   hac_lags: null # null takes 4 × (months / 100)^(2/9), rounded down

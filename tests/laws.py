@@ -34,7 +34,7 @@ def assert_same_law(ours, exact):
 def rejection(propose, is_inside, count):
     """Exact draws: keep the proposals that are inside."""
     kept = []
-    for _ in range(400):
+    for _ in range(2000):
         batch = propose(50_000)
         kept.append(batch[is_inside(batch)])
         if sum(map(len, kept)) >= count:

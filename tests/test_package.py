@@ -7,7 +7,7 @@ MAY_IMPORT = {
     "geometry": set(),
     "sampling": {"geometry"},
     "data": set(),
-    "study": {"geometry", "sampling", "data"},
+    "study": {"geometry", "sampling", "data", "limits"},
     "report": {"geometry", "sampling", "study"},
 }
 
@@ -23,4 +23,6 @@ def test_imports_run_one_way():
 
 
 def test_every_public_name_resolves():
-    assert all(callable(getattr(rf, name)) for name in rf.__all__)
+    for name in rf.__all__:
+        found = getattr(rf, name)
+        assert callable(found) or all(callable(getattr(found, each)) for each in found.__all__)

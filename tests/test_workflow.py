@@ -153,6 +153,22 @@ def test_cores_batching_and_a_kill_change_no_result(finished, fresh):
     assert not list(fresh.rglob("*draft"))
 
 
+def test_mandates_with_rules_short_sales_and_their_own_walk(fresh):
+    fund = {"ucits": True, "max_holdings": {"count": 35, "above": 0.001}, "sector_weights": {"Energy": [0.1, 0.2]}}
+    extended = {"max_gross": 1.6, "max_tracking_error": 0.04, "sampling": {"law": "uniform", "walk": "billiard"}}
+    run(fresh, "analyse", mandates={"long_only": None, "dmf": None, "fund": fund, "extended": extended})
+    found = pd.read_csv(fresh / "out" / "tables" / "diagnostics.csv")
+    assert found["converged"].all()
+    assert set(zip(found["mandate"], found["walk"], strict=True)) == {("fund", "exchange"), ("extended", "billiard")}
+    fund, extended = (rf.load_month(fresh / "out", name, "2020-11") for name in ("fund", "extended"))
+    assert (fund.weights * (fund.weights > 0.05)).sum(axis=1).max() <= 0.4 + 1e-9
+    assert (fund.weights > 0.001).sum(axis=1).max() <= 35
+    energy = small_market().assets.set_index("asset")["sector"][list(fund.body.labels)] == "Energy"
+    assert np.abs(fund.weights @ energy.to_numpy() - 0.15).max() <= 0.05 + 1e-9
+    assert "'UCITS', 'number of holdings'" in repr(fund.body)
+    assert extended.weights.min() < 0 < 1.6 + 1e-9 - np.abs(extended.weights).sum(axis=1).max()
+
+
 def test_the_synthetic_market_is_labelled_in_every_table(tmp_path):
     market = {"stocks": 30, "start": "2019-01", "end": "2020-12"}
     run(tmp_path, "analyse", data={"source": "synthetic"}, synthetic=market, mandates=["long_only"])

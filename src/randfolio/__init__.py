@@ -12,23 +12,52 @@ if TYPE_CHECKING:
     from randfolio.data.tidy import read_panel
     from randfolio.geometry.body import Body
     from randfolio.geometry.constraints import Bounds, Linear, Quadratic
+    from randfolio.limits import (
+        ActiveWeights,
+        Exposure,
+        GroupLimits,
+        LongShort,
+        MaxHoldings,
+        TrackingError,
+        Turnover,
+        Ucits,
+        Variance,
+        Volatility,
+    )
     from randfolio.pipeline.store import load_month
+    from randfolio.sampling import checks as diagnostics
+    from randfolio.sampling import exact
     from randfolio.sampling.api import sample
+    from randfolio.sampling.problem import Gaussian
 
 __version__ = "0.1.0"
 __all__ = [
+    "ActiveWeights",
     "Body",
     "Bounds",
     "ConvergenceWarning",
+    "Exposure",
+    "Gaussian",
+    "GroupLimits",
     "InfeasibleError",
     "Linear",
+    "LongShort",
+    "MaxHoldings",
     "Quadratic",
+    "TrackingError",
+    "Turnover",
+    "Ucits",
+    "Variance",
+    "Volatility",
+    "diagnostics",
+    "exact",
     "load_month",
     "read_panel",
     "sample",
 ]
 
 # Imported on first use: numba, pandas and cvxpy take seconds to load, and most jobs need only one of them.
+# Names not listed here are the helpers of limits.py.
 _HOMES = {
     "Body": "geometry.body",
     "Bounds": "geometry.constraints",
@@ -37,13 +66,17 @@ _HOMES = {
     "load_month": "pipeline.store",
     "read_panel": "data.tidy",
     "sample": "sampling.api",
+    "Gaussian": "sampling.problem",
 }
+_MODULES = {"exact": "sampling.exact", "diagnostics": "sampling.checks"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name in _MODULES:
+        return import_module(f"randfolio.{_MODULES[name]}")
+    if name not in __all__:
         raise AttributeError(f"module 'randfolio' has no attribute {name!r}")
-    return getattr(import_module(f"randfolio.{_HOMES[name]}"), name)
+    return getattr(import_module(f"randfolio.{_HOMES.get(name, 'limits')}"), name)
 
 
 def __dir__() -> list[str]:

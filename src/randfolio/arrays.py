@@ -1,4 +1,4 @@
-"""Array types shared by every layer."""
+"""Types shared by every layer."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,4 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Seed = int | np.random.SeedSequence | np.random.Generator | None

@@ -4,6 +4,9 @@ import pytest
 import yaml
 from markets import ROOT, settings
 
+from randfolio.pipeline.config import limits_of, sampling_of
+from randfolio.sampling.choice import METHODS
+
 
 @pytest.mark.parametrize(
     ("overrides", "message"),
@@ -16,6 +19,10 @@ from markets import ROOT, settings
         ({"mandates": {"dmf": {"stock_band": 2}}}, "0.02 is 2 points"),
         ({"mandates": {"../up": {"stock_band": 0.1}}}, "a name of letters"),
         ({"mandates": ["dmff"]}, "Did you mean 'dmf'"),
+        ({"sampling": {"walk": "biliard"}}, "sampling.walk: 'biliard'.*'billiard'"),
+        ({"mandates": {"mine": {"max_gross": 1.6}}}, "mandates.mine allows short sales.*law: uniform"),
+        ({"mandates": {"mine": {"max_holdings": 50}}}, "count: 50, above"),
+        ({"mandates": {"mine": {"max_tracking_error": 3}}}, "0.03 is 3%"),
         ({"mandates": []}, "one or more mandates"),
         ({"factors": {"mine": {"within_sector": True}}}, "factors.mine"),
         ({"period": {"start": datetime.date(2000, 1, 31)}}, "period.start: 2000-01-31.*in quotes"),
@@ -63,3 +70,10 @@ def test_every_key_of_the_schema_has_a_default():
 
     paths = ("workflow/schemas/config.schema.yaml", "config/config.yaml")
     check(*(yaml.safe_load((ROOT / path).read_text()) for path in paths))
+
+
+@pytest.mark.parametrize("walk", sorted(set(METHODS) - {"surface"}))  # no mandate has a surface
+def test_a_mandate_may_choose_any_walk_without_changing_its_limits(walk):
+    found = settings(mandates={"long_only": {"ucits": False, "sampling": {"walk": walk}}})
+    assert (sampling_of(found, "long_only")["walk"], sampling_of(found, "dmf")["walk"]) == (walk, "auto")
+    assert limits_of(found, "long_only") == {}

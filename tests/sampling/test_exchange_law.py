@@ -6,7 +6,7 @@ from laws import assert_mean, assert_same_law, rejection
 from scipy import stats
 
 import randfolio as rf
-from randfolio.sampling.walks.exchange_kernel import redraw_pair
+from randfolio.sampling.walks.pair_law import redraw_pair
 
 DRAWS = 20_000
 
@@ -58,7 +58,7 @@ def test_matches_rejection_under_bounds_bands_and_a_variance_cap(alpha):
 
     exact = rejection(lambda count: rng.dirichlet(alpha, count), is_inside, DRAWS)
     body = rf.Body(n, [rf.Bounds(lower, upper), rf.Linear(exposures, low, high), rf.Quadratic(covariance, limit)])
-    draws = rf.sample(body, DRAWS, alpha, seed=2)
+    draws = rf.sample(body, DRAWS, alpha, walk="exchange", seed=2)
     assert draws.diagnostics.walk == "exchange"
     assert draws.diagnostics.max_violation < 1e-12
     assert_same_law(describe(draws.weights, exposures, covariance), describe(exact, exposures, covariance))
@@ -77,14 +77,16 @@ def test_matches_rejection_with_short_sales_and_two_quadratics():
         return ((w >= -0.5) & (w <= 1)).all(axis=1) & (w @ exposure[0] <= 0.4) & near
 
     quadratics = [rf.Quadratic(shape, 0.6, center), rf.Quadratic(np.eye(4), 0.9)]
-    draws = rf.sample(rf.Body(4, [rf.Bounds(-0.5, 1), rf.Linear(exposure, upper=0.4), *quadratics]), DRAWS, seed=4)
+    draws = rf.sample(
+        rf.Body(4, [rf.Bounds(-0.5, 1), rf.Linear(exposure, upper=0.4), *quadratics]), DRAWS, walk="exchange", seed=4
+    )
     exact = rejection(propose, is_inside, DRAWS)
     assert_same_law(describe(draws.weights, exposure, shape), describe(exact, exposure, shape))
 
 
 def test_a_banded_group_of_600_names_is_a_truncated_beta_with_a_dirichlet_inside():
     alpha, group = skewed(600, 1), np.arange(600) % 4 == 0
-    weights = rf.sample(rf.Body(600, [rf.Linear(group, 0.3, 0.6)]), 4000, alpha, seed=5).weights
+    weights = rf.sample(rf.Body(600, [rf.Linear(group, 0.3, 0.6)]), 4000, alpha, walk="exchange", seed=5).weights
     total, inner = weights[:, group].sum(axis=1), alpha[group]
     law = stats.beta(inner.sum(), 1 - inner.sum())
     for power in (1, 2):
@@ -123,7 +125,7 @@ def test_a_limit_that_only_repeats_the_bounds_leaves_tiny_weights_tiny():
 
 def test_a_fixed_group_total_leaves_a_dirichlet_in_each_group():
     alpha, group = np.array([0.05, 0.1, 0.3, 0.02, 0.5, 2.0]), np.array([1, 1, 1, 0, 0, 0])
-    weights = rf.sample(rf.Body(6, [rf.Linear(group, 0.3, 0.3)]), DRAWS, alpha, seed=9).weights
+    weights = rf.sample(rf.Body(6, [rf.Linear(group, 0.3, 0.3)]), DRAWS, alpha, walk="exchange", seed=9).weights
     np.testing.assert_allclose(weights @ group, 0.3, atol=1e-12)
     for members, total in [(slice(3), 0.3), (slice(3, 6), 0.7)]:
         law = stats.dirichlet(alpha[members])

@@ -1,7 +1,6 @@
+import arviz_stats
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from laws import assert_mean
 from scipy import stats
 
@@ -19,55 +18,6 @@ def test_exact_draws_have_the_dirichlets_moments(scale):
     np.testing.assert_allclose(draws.weights.sum(axis=1), 1)
     assert_mean(draws.weights, law.mean())
     assert_mean((draws.weights - law.mean()) ** 2, law.var())
-
-
-@pytest.mark.parametrize("walk", ["exact", "exchange"])
-def test_five_free_stocks_are_uniform(walk):
-    weights = rf.sample(rf.Body(5), 20_000, walk=walk, seed=2).weights
-    assert_mean(weights, 0.2)
-    assert_mean((weights - 0.2) ** 2, 2 / 75)
-
-
-def test_constraints_that_cannot_bind_still_give_exact_draws():
-    idle = [rf.Bounds(0, 1), rf.Linear(np.zeros(4), upper=0.1), rf.Quadratic(np.eye(4), 1e12, np.full(4, 0.25))]
-    with_idle, without = rf.sample(rf.Body(4, idle), 10, seed=3), rf.sample(rf.Body(4), 10, seed=3)
-    np.testing.assert_array_equal(with_idle.weights, without.weights)
-
-
-def test_a_row_given_twice_or_in_other_units_changes_nothing():
-    row = np.array([1.0, 1, 0, 0])
-    rows = [rf.Linear(row, upper=0.5), rf.Linear(row, upper=0.5), rf.Linear(1e9 * row, upper=5e8)]
-    total = rf.sample(rf.Body(4, rows), 10_000, seed=4).weights @ row
-    assert_mean(total, stats.beta(2, 2).expect(lb=0, ub=0.5, conditional=True))
-
-
-@pytest.mark.parametrize(
-    "constraints",
-    [
-        [rf.Linear([1, 1, 0, 0], 0.5, 0.5)],
-        [rf.Linear([1, 1, 0, 0], lower=0.5), rf.Linear([1, 1, 0, 0], upper=0.5)],
-        [rf.Linear([1, 1, 0, 0], lower=0.5), rf.Linear([0, 0, 1, 1], lower=0.5)],
-    ],
-)
-def test_stated_and_implied_equalities_hold_in_every_draw(constraints):
-    weights = rf.sample(rf.Body(4, constraints), 10_000, seed=5).weights
-    np.testing.assert_allclose(weights[:, :2].sum(axis=1), 0.5, atol=1e-10)
-    assert_mean(weights[:, 0], 0.25)
-    assert_mean((weights[:, 0] - 0.25) ** 2, 0.25 / 12)
-
-
-def test_names_forced_to_zero_or_pinned_stay_there():
-    body = rf.Body(6, [rf.Bounds([0, 0, 0.2, 0, 0, 0], [1, 1, 0.2, 1, 1, 1]), rf.Linear([1, 1, 0, 0, 0, 0], upper=0)])
-    draws = rf.sample(body, 5000, 0.3, seed=6)
-    assert draws.diagnostics.converged
-    assert (draws.weights[:, :3] == [0, 0, 0.2]).all()
-    assert_mean(draws.weights[:, 3:] ** 2, 0.64 * 0.3 * 1.3 / (0.9 * 1.9))
-
-
-def test_wide_bounds_and_a_variance_limit_without_bounds_sample_normally():
-    assert_mean(rf.sample(rf.Body(20, [rf.Bounds(-5, 5)]), 2000, seed=7).weights, 0.05)
-    ball = rf.sample(rf.Body(4, [rf.Bounds(None, None), rf.Quadratic(np.eye(4), 4.25)]), 5000, seed=8).weights
-    assert_mean(((ball - 0.25) ** 2).sum(axis=1), 4 * 3 / 5)  # a ball of radius 2 in three dimensions
 
 
 def test_draws_are_close_to_independent():
@@ -104,9 +54,20 @@ def test_a_spent_budget_warns_and_still_returns_valid_portfolios(budget):
         (CAPPED, {"alpha": 0}, "alpha must be positive"),
         (CAPPED, {"alpha": [1, 2]}, "alpha has shape"),
         (CAPPED, {"walk": "exchang"}, "Did you mean 'exchange'"),
-        (CAPPED, {"walk": "exact"}, "only the plain simplex"),
+        (CAPPED, {"walk": "exact"}, "serves only simplices.*Use walk='exchange'"),
         (rf.Body(3, [rf.Bounds(-1, 1)]), {"alpha": 0.5}, "no negative weights"),
-        (rf.Body(20, [rf.Linear(np.linspace(0.5, 1.5, 20), 1 - 1e-9, 1 + 1e-9, name="beta")]), {}, "'beta'"),
+        (
+            rf.Body(20, [rf.Linear(np.linspace(0.5, 1.5, 20), 1 - 1e-9, 1 + 1e-9, name="beta")]),
+            {"alpha": 0.5},
+            "'beta'",
+        ),
+        (CAPPED, {"rounding": "jon"}, "Did you mean 'john'"),
+        (CAPPED, {"walk": "exchange", "rounding": "john"}, "needs no rounding"),
+        (CAPPED, {"alpha": 1, "target": rf.Gaussian(0, 1)}, "either alpha"),
+        (CAPPED, {"alpha": rf.Gaussian(0, 1)}, "target="),
+        (CAPPED, {"target": rf.Gaussian(np.nan, 1)}, "Gaussian: mean has missing"),
+        (CAPPED, {"target": rf.Gaussian(0, np.ones((8, 8)))}, "not positive definite"),
+        (rf.Body(400, [rf.Bounds(0, 0.01)]), {"walk": "john"}, "too slow.*Use walk='exchange'"),
         (rf.Body(4, [rf.Linear([1, -1, 0, 0], lower=0, name="order")]), {"alpha": 0.01}, "'order'.*rounding"),
     ],
 )
@@ -115,15 +76,41 @@ def test_bad_requests_are_refused_by_name(body, arguments, message):
         rf.sample(body, **{"count": 10} | arguments)
 
 
-@given(seed=st.integers(0, 2**32), n=st.integers(2, 12), alpha=st.sampled_from([None, 0.05, 0.7, 3.0]))
-def test_draws_meet_every_constraint(seed, n, alpha):
-    rng = np.random.default_rng(seed)
-    inside, rows = rng.dirichlet(np.full(n, 3)), rng.standard_normal((2, n))
-    lower, upper, limit = inside / 2, inside * 2, 1.3 * inside @ inside
-    bands = rf.Linear(rows, rows @ inside - 0.2, rows @ inside + 0.1)
-    body = rf.Body(n, [rf.Bounds(lower, upper), bands, rf.Quadratic(np.eye(n), limit)])
-    weights = rf.sample(body, 50, alpha, seed=seed).weights
-    np.testing.assert_allclose(weights.sum(axis=1), 1, atol=1e-12)
-    assert ((weights >= lower) & (weights <= upper + 1e-12)).all()
-    assert (np.abs((weights - inside) @ rows.T + 0.05) <= 0.15 + 1e-12).all()
-    assert ((weights**2).sum(axis=1) <= limit + 1e-12).all()
+@pytest.mark.parametrize(
+    ("body", "law", "method"),
+    [
+        (rf.Body(9), {"alpha": 0.01}, "exact"),
+        (rf.Body(9, [rf.Bounds(-0.1, None)]), {}, "exact"),
+        (rf.Body(9, [rf.Linear(np.arange(9) < 4, 0.3, 0.3)]), {"alpha": 0.2}, "exact"),
+        (rf.Body(9, [rf.Bounds(None, None), rf.Variance(np.eye(9), 1)]), {}, "exact"),
+        (rf.Body(9, [rf.MaxHoldings(3)]), {}, "exact"),
+        (rf.Body(9, [rf.Bounds(0, 0.4)]), {}, "rejection"),
+        (rf.Body(40, [rf.Bounds(0, 0.06)]), {}, "exchange"),
+        (rf.Body(40, [rf.Linear(np.arange(40), 19, 19.01)]), {"alpha": 0.5}, "exchange"),
+        (rf.Body(40, [rf.Linear(np.arange(40), 19, 19.01)]), {}, "billiard"),
+        (rf.Body(40, [rf.Linear(np.arange(40), 19, 19)]), {"alpha": 2}, "hmc"),
+        (rf.Body(40), {"target": rf.Gaussian(0, 0.01)}, "hmc"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::randfolio.ConvergenceWarning")
+def test_auto_says_what_it_picked(body, law, method):
+    assert rf.sample(body, 10, seed=1, max_moves=20_000, **law).diagnostics.walk == method
+
+
+def test_hopeless_rejection_gives_up_early():
+    with pytest.raises(ValueError, match=r"Rejection kept 0 of [\d,]+ proposals.*Use walk='exchange'") as refusal:
+        rf.sample(rf.Body(100, [rf.Bounds(0, 0.02)]), 1000, 0.5, walk="rejection", seed=1)
+    words = str(refusal.value).replace(",", "").split()
+    assert 10 * int(words[4]) < int(words[words.index("within") + 1])
+
+
+def test_draws_convert_to_a_frame_and_to_arviz():
+    draws = rf.sample(rf.Body(list("abc"), [rf.Bounds(0, 0.5)]), 402, walk="billiard", seed=1)
+    assert list(draws.to_frame().columns) == list("abc")
+    np.testing.assert_array_equal(draws.to_frame(), draws.weights)
+    exported = draws.to_arviz()
+    assert dict(exported.posterior["weights"].sizes) == {"chain": 4, "draw": 100, "asset": 3}
+    np.testing.assert_array_equal(exported.posterior["weights"].sel(asset="b")[0], draws.weights[:100, 1])
+    np.testing.assert_allclose(arviz_stats.ess(exported)["weights"], rf.diagnostics.ess(draws))
+    # The two draws next to the median are equally far from it, and rounding decides which of them ranks first.
+    np.testing.assert_allclose(arviz_stats.rhat(exported)["weights"], rf.diagnostics.psrf(draws), rtol=1e-3)

@@ -74,3 +74,9 @@ def test_quintiles_rise_in_score_and_ignore_the_order_of_stocks(values):
     np.testing.assert_allclose(weights.sum(axis=1), 1)
     np.testing.assert_allclose(quintile_weights(scores[::-1]), weights[:, ::-1])
     assert (np.diff(weights @ scores) >= -1e-12).all()
+
+
+def test_turnover_counts_short_positions_that_leave_the_universe():
+    first = holding(MAY, ["a", "b", "c"], [[0.8, 0.5, -0.3]], [0, 0, 0], [0, 0, 0])
+    second = holding(JUNE, ["a", "b", "d"], [[1.2, -0.1, -0.1]], [0, 0, 0], [0, 0, 0])
+    assert join_paths([first, second])["turnover"][1] == pytest.approx((0.4 + 0.6 + 0.3 + 0.1) / 2)

@@ -118,3 +118,34 @@ def test_a_named_sector_band_replaces_the_common_one():
 def test_an_impossible_mandate_names_the_conflict(mandate, action, message):
     with pytest.raises(rf.InfeasibleError, match=message):
         workable_body(month_limits(mandate, TEN, np.eye(10)), replace(WIDEN, action=action))
+
+
+@pytest.mark.parametrize(
+    ("key", "limit", "law"),
+    [
+        ("max_volatility", 0.2, "benchmark"),
+        ("max_tracking_error", 0.05, "benchmark"),
+        ("max_active_share", 0.4, "benchmark"),
+        ("max_sector_weight", 0.25, "benchmark"),
+        ("max_gross", 1.6, "uniform"),
+        ("max_short", 0.01, "uniform"),
+    ],
+)
+def test_each_limit_holds_and_binds(key, limit, law):
+    formation = formed(small_market(), "2020-07", history_months=12)
+    risk, benchmark = (
+        covariance(Market(small_market()), formation.month, formation.assets, 12, 0.2),
+        formation.benchmark,
+    )
+    body, _ = workable_body(month_limits(Mandate(**{key: limit}), formation, risk), WIDEN)
+    w = draw_month(body, benchmark, "mine", formation.month, replace(SAMPLING, law=law)).weights
+    found = {
+        "max_volatility": np.sqrt(((w @ risk) * w).sum(axis=1)),
+        "max_tracking_error": np.sqrt((((w - benchmark) @ risk) * (w - benchmark)).sum(axis=1)),
+        "max_active_share": np.abs(w - benchmark).sum(axis=1) / 2,
+        "max_sector_weight": w @ pd.get_dummies(formation.sectors).to_numpy(float),
+        "max_gross": np.abs(w).sum(axis=1),
+        "max_short": -w,
+    }[key]
+    assert 0.95 * limit < found.max() <= limit + 1e-10
+    assert (w.min() < 0) == (law == "uniform")

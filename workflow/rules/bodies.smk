@@ -31,13 +31,11 @@ rule build_bodies:
     benchmark:
         out.timing("build_bodies/{mandate}/{batch}")
     params:
-        mandate=lambda wildcards: settings["mandates"][wildcards.mandate],
-        covariance=lambda wildcards: (
-            settings["covariance"] if "max_variance" in settings["mandates"][wildcards.mandate] else None
-        ),
-        infeasible=lambda wildcards: settings["infeasible"] if settings["mandates"][wildcards.mandate] else None,
+        mandate=lambda wildcards: limits_of(settings, wildcards.mandate),
+        covariance=lambda wildcards: risk_model_of(settings, wildcards.mandate),
+        infeasible=lambda wildcards: settings["infeasible"] if limits_of(settings, wildcards.mandate) else None,
         code=code_digest(
-            "geometry", "study/covariance.py", "study/mandate.py", "study/widening.py", "pipeline/bodies.py"
+            "geometry", "limits.py", "study/covariance.py", "study/mandate.py", "study/widening.py", "pipeline/bodies.py"
         ),
     # A mandate that cannot be met should stop the run before any time goes into sampling.
     priority: 1

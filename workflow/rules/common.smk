@@ -5,7 +5,7 @@ from pathlib import Path
 
 from randfolio.errors import InputError
 from randfolio.pipeline import supervision
-from randfolio.pipeline.config import resolve
+from randfolio.pipeline.config import limits_of, resolve, risk_model_of, sampling_of
 from randfolio.pipeline.fingerprints import code_digest, data_files, file_stamps
 from randfolio.pipeline.layout import Layout, planned_batches
 

@@ -10,7 +10,7 @@ rule draw_portfolios:
     benchmark:
         out.timing("draw_portfolios/{mandate}/{batch}")
     params:
-        sampling=settings["sampling"],
+        sampling=lambda wildcards: sampling_of(settings, wildcards.mandate),
         code=code_digest("sampling", "study/draws.py", "pipeline/sample.py"),
     resources:
         mem_mb=1000,

@@ -18,6 +18,17 @@ $defs:
     type: [number, "null"]
     minimum: 0
     maximum: 1
+  rate:
+    description: "a yearly rate above 0 and at most 1 (0.03 is 3%), or null"
+    type: [number, "null"]
+    exclusiveMinimum: 0
+    maximum: 1
+  law: {enum: [benchmark, uniform]}
+  walk:
+    enum:
+      [auto, exact, rejection, exchange, ball, hit_and_run, coordinate, billiard, dikin, vaidya, john, hmc, nuts, crhmc,
+       swap]
+  moves: {description: "a whole number above 0, or null", type: [integer, "null"], minimum: 1}
   bands:
     type: object
     propertyNames: {description: a name in quotes, type: string}
@@ -97,9 +108,33 @@ properties:
         max_weight: {$ref: "#/$defs/weight"}
         stock_band: {$ref: "#/$defs/weight"}
         sector_band: {$ref: "#/$defs/weight"}
+        max_short: {$ref: "#/$defs/weight"}
+        max_gross: {description: "a number of at least 1 (1.6 is 130/30), or null", type: [number, "null"], minimum: 1}
         sectors: {$ref: "#/$defs/bands"}
+        max_sector_weight: {$ref: "#/$defs/weight"}
+        sector_weights: {$ref: "#/$defs/bands"}
         styles: {$ref: "#/$defs/bands"}
         max_variance: {description: "a number above 0, or null", type: [number, "null"], exclusiveMinimum: 0}
+        max_volatility: {$ref: "#/$defs/rate"}
+        max_tracking_error: {$ref: "#/$defs/rate"}
+        max_active_share: {$ref: "#/$defs/weight"}
+        ucits: {description: true or false, type: boolean}
+        max_holdings:
+          description: "{count: 50, above: 0.0001}, where only weights over `above` count"
+          type: [object, "null"]
+          additionalProperties: false
+          required: [count, above]
+          properties:
+            count: {description: a whole number above 1, type: integer, minimum: 2}
+            above: {description: a weight from 0 to 1, type: number, minimum: 0, maximum: 1}
+        sampling:
+          type: object
+          additionalProperties: false
+          properties:
+            law: {$ref: "#/$defs/law"}
+            concentration: {$ref: "#/$defs/positive"}
+            walk: {$ref: "#/$defs/walk"}
+            max_moves: {$ref: "#/$defs/moves"}
   infeasible:
     type: object
     additionalProperties: false
@@ -115,7 +150,9 @@ properties:
       seed: {$ref: "#/$defs/whole"}
       concentration: {$ref: "#/$defs/positive"}
       chains: {description: a whole number of at least 4, type: integer, minimum: 4}
-      max_moves: {description: "a whole number above 0, or null", type: [integer, "null"], minimum: 1}
+      max_moves: {$ref: "#/$defs/moves"}
+      law: {$ref: "#/$defs/law"}
+      walk: {$ref: "#/$defs/walk"}
   inference:
     type: object
     additionalProperties: false

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from randfolio.errors import InfeasibleError, listing
-from randfolio.geometry.parsing import Labels
-from randfolio.geometry.programs import deepest_point
+from randfolio.geometry.inputs import Labels
+from randfolio.geometry.programs import EMPTY, deepest_point
 from randfolio.geometry.system import System
 
-EMPTY = -1e-9  # a margin below this is more than the solver's rounding
 BOUNDS = "Bounds"
 
 
@@ -21,12 +20,12 @@ def check_limits(system: System, labels: Labels) -> None:
             f"above its upper bound {system.upper[asset]:g}.",
             [BOUNDS],
         )
-    if (total := system.upper.sum()) < 1 + EMPTY:
-        message = f"Bounds: the caps add up to only {total:.10g}, but weights must sum to 1. Raise the caps."
-        raise InfeasibleError(message, [BOUNDS])
-    if (total := system.lower.sum()) > 1 - EMPTY:
-        message = f"Bounds: the lower bounds add up to {total:.10g}, but weights must sum to 1. Lower them."
-        raise InfeasibleError(message, [BOUNDS])
+    if (budget := system.budget) is not None:
+        wanted = f"but weights must sum to {budget:g}"
+        if (total := system.upper.sum()) < budget + EMPTY * system.unit:
+            raise InfeasibleError(f"Bounds: the caps add up to only {total:.10g}, {wanted}. Raise the caps.", [BOUNDS])
+        if (total := system.lower.sum()) > budget - EMPTY * system.unit:
+            raise InfeasibleError(f"Bounds: the lower bounds add up to {total:.10g}, {wanted}. Lower them.", [BOUNDS])
     rows = system.rows
     for row in np.flatnonzero(rows.lower > rows.upper)[:1]:
         name = rows.names[row]
@@ -35,34 +34,34 @@ def check_limits(system: System, labels: Labels) -> None:
 
 
 def explain_conflict(system: System) -> InfeasibleError:
-    """For an empty system, an error naming constraints of which none can be left out of the conflict."""
-    names = [*(each.name for each in system.ellipsoids), *system.rows.names, BOUNDS]
-    # Ellipsoids go first, since each solve is far quicker without them. Rows go in halving blocks.
-    ellipsoids, bounds = len(system.ellipsoids), len(names) - 1
-    blocks = [[each] for each in range(ellipsoids)] + [list(range(ellipsoids, bounds)), [bounds]]
+    """For an empty convex system, an error naming constraints of which none can be left out of the conflict."""
+    names = [*(each.name for each in system.norms), *system.rows.names, BOUNDS]
+    # Norms go first, since each solve is far quicker without them. Rows go in halving blocks.
+    norms, bounds, scaled = len(system.norms), len(names) - 1, system.in_budget_units()
+    blocks = [[each] for each in range(norms)] + [list(range(norms, bounds)), [bounds]]
     kept = set(range(len(names)))
     while blocks:
         block = blocks.pop(0)
-        if _is_empty(system, kept - set(block)):
+        if _is_empty(scaled, kept - set(block)):
             kept -= set(block)
         elif len(block) > 1:
             blocks[:0] = [block[: len(block) // 2], block[len(block) // 2 :]]
     conflict = [names[each] for each in sorted(kept)]
+    none = "No portfolio" + ("" if system.budget is None else f" with weights that sum to {system.budget:g}")
     if len(conflict) == 1:
-        return InfeasibleError(f"No portfolio with weights that sum to 1 meets {conflict[0]!r}. Loosen it.", conflict)
+        return InfeasibleError(f"{none} meets {conflict[0]!r}. Loosen it.", conflict)
     return InfeasibleError(
-        f"No portfolio with weights that sum to 1 meets these constraints together: {listing(conflict)}. "
-        "Loosen or remove one of them.",
-        conflict,
+        f"{none} meets these constraints together: {listing(conflict)}. Loosen or remove one of them.", conflict
     )
 
 
 def _is_empty(system: System, kept: set[int]) -> bool:
-    first_row, rows = len(system.ellipsoids), system.rows.in_unit_scale()
+    first_row, rows = len(system.norms), system.rows.in_unit_scale()
     part = replace(
         system,
         rows=rows.take(np.isin(np.arange(len(rows)) + first_row, list(kept))),
         ellipsoids=tuple(each for place, each in enumerate(system.ellipsoids) if place in kept),
+        distances=tuple(each for place, each in enumerate(system.distances, len(system.ellipsoids)) if place in kept),
     )
     if first_row + len(rows) not in kept:
         part = replace(part, lower=np.full(system.n, -np.inf), upper=np.full(system.n, np.inf))

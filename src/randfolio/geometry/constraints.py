@@ -1,9 +1,12 @@
-"""The constraints that users write. `Body` checks them against its assets."""
+"""The constraints that a `Body` takes. It checks them against its assets."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
+
+from randfolio.geometry.inputs import Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +35,30 @@ class Linear:
 class Quadratic:
     """``(w - center) @ S @ (w - center) <= limit``, with ``S`` (n, n) symmetric positive semi-definite.
 
-    With a covariance for ``S``, ``limit`` is a variance, not a volatility.
+    With a covariance for ``S``, ``limit`` is a variance, not a volatility. With ``surface``, the form must
+    equal the limit, and draws follow their law conditioned on that.
     """
 
     S: ArrayLike
     limit: float
     center: ArrayLike | None = None
     name: str | None = None
+    surface: bool = False
 
 
-Constraint = Bounds | Linear | Quadratic
+@dataclass(frozen=True, eq=False)
+class Cap:
+    """``w <= upper``. Unlike `Bounds`, it leaves the default lower bound of 0 in place."""
+
+    upper: float
+
+
+class Composite(ABC):
+    """A constraint in the user's words, which stands for simpler ones once the assets are known."""
+
+    @abstractmethod
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        """Any of the classes above, or a `Distance` or `SizeRule`."""
+
+
+Constraint = Bounds | Linear | Quadratic | Composite

@@ -6,29 +6,32 @@ import numpy as np
 
 from randfolio.arrays import Floats, Ints
 from randfolio.errors import InfeasibleError, InputError, listing
-from randfolio.geometry.conflict import BOUNDS, EMPTY, check_limits, explain_conflict
-from randfolio.geometry.parsing import Labels
-from randfolio.geometry.programs import Deepest, Walls, deepest_point, is_bounded
+from randfolio.geometry.conflict import BOUNDS, check_limits, explain_conflict
+from randfolio.geometry.inputs import Labels
+from randfolio.geometry.nonconvex import find_starts
+from randfolio.geometry.programs import EMPTY, FLAT, Deepest, Walls, deepest_point, is_bounded, project
 from randfolio.geometry.simplify import normalise
 from randfolio.geometry.system import System
-
-FLAT = 1e-7  # a margin below this is taken for an equality
 
 
 @dataclass(frozen=True, eq=False)
 class Interior:
-    """A system whose equalities are all explicit, and a point strictly inside all its inequalities."""
+    """A system whose equalities are all explicit, in units of the budget, and points in it.
+
+    ``point`` (n,) is strictly inside the convex part. ``starts`` (k, n) meet the other constraints too.
+    """
 
     system: System
     point: Floats
+    starts: Floats
 
     def groups(self) -> Ints | None:
         """Group numbers, (n,), if the equalities say just that each group's total is fixed; else None.
 
         A pinned asset is a group of its own.
         """
-        free = self.system.lower < self.system.upper
-        equalities = self.system.equalities()[0][:, free]
+        free = self.system.free
+        equalities = np.vstack([np.zeros(self.system.n), self.system.equalities()[0]])[:, free]
         columns, found = np.unique(np.round(equalities, 12) + 0.0, axis=1, return_inverse=True)
         if np.linalg.matrix_rank(columns, tol=1e-9) < columns.shape[1]:
             return None
@@ -36,44 +39,46 @@ class Interior:
         groups[free] = found.ravel()
         return groups
 
-    def equality_names(self) -> tuple[str, ...]:
-        rows = self.system.rows
-        return rows.take(rows.lower == rows.upper).names
+
+def equality_names(system: System) -> tuple[str, ...]:
+    return system.rows.take(system.rows.lower == system.rows.upper).names
 
 
 def find_interior(original: System, labels: Labels, guess: Floats | None = None) -> Interior:
     """Raise `InfeasibleError` for an empty set or a single portfolio, and `InputError` if unbounded."""
     check_limits(original, labels)
-    system = normalise(original)
+    scaled = original.in_budget_units()
+    system = normalise(scaled.convex_part())
     if (system.lower > system.upper).any():
-        raise explain_conflict(original)
-    interior = _from_guess(system, guess) or _from_solver(system, original)
-    system = interior.system
-    free = system.lower < system.upper
-    if not free.any() or np.linalg.matrix_rank(system.equalities()[0][:, free], tol=1e-9) == free.sum():
-        raise _single_portfolio(interior)
+        raise explain_conflict(original.convex_part())
+    point = _checked_guess(system, guess)
+    if point is None:
+        system, point = _from_solver(system, original.convex_part())
+    equalities = np.vstack([np.zeros(system.n), system.equalities()[0]])[:, system.free]
+    if not system.free.any() or np.linalg.matrix_rank(equalities, tol=1e-9) == system.free.sum():
+        raise _single_portfolio(system, point * original.unit)
     if not is_bounded(system):
         raise InputError(
             "The set of portfolios is unbounded, so no law covers it evenly. Give finite Bounds, or add a "
             "Quadratic such as a variance limit."
         )
-    return interior
+    system = replace(system, ellipsoids=scaled.ellipsoids, rules=scaled.rules, surface=scaled.surface)
+    return Interior(system, point, find_starts(system, point))
 
 
-def _from_guess(system: System, guess: Floats | None) -> Interior | None:
+def _checked_guess(system: System, guess: Floats | None) -> Floats | None:
     """Try the guess, or else the middle of the bounds."""
     if guess is None:
-        if not np.isfinite(system.lower).all():
+        if system.budget is None or not np.isfinite(system.lower).all():
             return None
-        spare = max(1 - system.lower.sum(), 0.0)
+        spare = max(system.budget - system.lower.sum(), 0.0)
         room = np.minimum(system.upper - system.lower, spare)
-        guess = system.lower + spare * room / (room.sum() or 1)
-        guess = _project(system, guess)
+        guess = project(system, system.lower + spare * room / (room.sum() or 1))
     inside = system.violation(guess) <= 1e-12 and Walls(system).margin(guess) > FLAT
-    return Interior(system, guess) if inside else None
+    return guess if inside else None
 
 
-def _from_solver(system: System, original: System) -> Interior:
+def _from_solver(system: System, original: System) -> tuple[System, Floats]:
     # Each round that finds no room makes at least one more wall an equality.
     for _ in range(system.n + len(system.rows) + 1):
         deepest = deepest_point(system)
@@ -82,9 +87,9 @@ def _from_solver(system: System, original: System) -> Interior:
         if deepest.margin <= FLAT:
             system = _with_implied_equalities(system, deepest)
             continue
-        point = _project(system, deepest.point)
-        if Walls(system).margin(point) > 0 and original.violation(point) <= 1e-8:
-            return Interior(system, point)
+        point = project(system, deepest.point)
+        if Walls(system).margin(point) > 0 and original.violation(point * original.unit) <= 1e-8:
+            return system, point
         break
     raise InputError(
         "The solver's interior point failed its check, so the constraints leave almost no room or differ "
@@ -94,11 +99,11 @@ def _from_solver(system: System, original: System) -> Interior:
 
 def _with_implied_equalities(system: System, deepest: Deepest) -> System:
     """With no margin to be had, every wall that has a price is touched by every portfolio."""
-    for ellipsoid, price in zip(system.ellipsoids, deepest.ellipsoid_prices, strict=True):
-        if price > max(1 - np.sqrt(ellipsoid.load(deepest.point)), FLAT):
+    for norm, price in zip(system.norms, deepest.norm_prices, strict=True):
+        if price > max(norm.depth(deepest.point), FLAT):
             raise InfeasibleError(
-                f"{ellipsoid.name!r} can only just be met, which leaves no room to sample. Raise its limit.",
-                [ellipsoid.name],
+                f"{norm.name!r} can only just be met, which leaves no room to sample. Raise its limit.",
+                [norm.name],
             )
     walls = Walls(system)
     slacks = walls.slacks(deepest.point)
@@ -111,18 +116,8 @@ def _with_implied_equalities(system: System, deepest: Deepest) -> System:
     return replace(system, lower=lower[:n], upper=upper[:n]).with_row_limits(lower[n:], upper[n:])
 
 
-def _project(system: System, point: Floats) -> Floats:
-    """Meet the equalities to rounding error, moving each weight in proportion to the room that it has."""
-    point = np.clip(point, system.lower, system.upper)
-    room = np.minimum(np.minimum(point - system.lower, system.upper - point), 1.0)
-    matrix, targets = system.equalities()
-    return point + room * np.linalg.lstsq(matrix * room, targets - matrix @ point, rcond=1e-12)[0]
-
-
-def _single_portfolio(interior: Interior) -> InfeasibleError:
-    point = interior.point
-    pinned = (interior.system.lower == interior.system.upper).any() or len(point) == 1
-    names = [*([BOUNDS] if pinned else []), *interior.equality_names()]
+def _single_portfolio(system: System, point: Floats) -> InfeasibleError:
+    names = [*([BOUNDS] if len(point) == 1 or not system.free.all() else []), *equality_names(system)]
     shown = np.array2string(point, precision=6, threshold=12, separator=", ")
     which = f"Equal weights of {point[0]:g} are" if np.ptp(point) < 1e-8 else f"The weights {shown} are"
     return InfeasibleError(

@@ -1,6 +1,7 @@
 """The convex programs behind interior points, conflicts and widening."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,9 @@ import numpy as np
 
 from randfolio.arrays import Flags, Floats
 from randfolio.geometry.system import System
+
+EMPTY = -1e-9  # a margin below this is more than the solver's rounding
+FLAT = 1e-7  # a margin below this is taken for an equality
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,7 @@ class Deepest:
     point: Floats
     margin: float
     prices: Floats  # the dual value of each wall, in the order of `Walls`
-    ellipsoid_prices: Floats
+    norm_prices: Floats
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,10 @@ class Walls:
         return np.r_[values - lower, upper - values]
 
     def margin(self, point: Floats) -> float:
-        """The least scaled distance from ``point`` to any inequality, ellipsoids included."""
+        """The least scaled distance from ``point`` to any inequality, norms included."""
         real = self.units > 0
         flat = np.min(self.slacks(point)[real] / self.units[real], initial=np.inf)
-        return float(np.min([flat, *(1 - np.sqrt(each.load(point)) for each in self.system.ellipsoids)]))
+        return float(np.min([flat, *(each.depth(point) for each in self.system.norms)]))
 
 
 def deepest_point(system: System) -> Deepest | None:
@@ -78,14 +82,14 @@ def least_widening(system: System, room: Floats, unit: Floats) -> tuple[Floats, 
     """How far to move each row's lower and upper limit outwards, each (m,), or None if that cannot help.
 
     Afterwards some portfolio clears each row by its ``room``. The total movement, each row's counted in its
-    ``unit``, is least. Bounds and ellipsoids stay as they are.
+    ``unit``, is least. Bounds and norms stay as they are.
     """
     import cvxpy as cp
 
     rows = system.rows
     weights = cp.Variable(system.n)
     down, up = cp.Variable(len(rows), nonneg=True), cp.Variable(len(rows), nonneg=True)
-    rules = [cp.sum(weights) == 1, *_cones(system, weights, 0.0)]
+    rules = [cp.sum(weights) == system.budget, *_cones(system, weights, 0.0)]
     for values, limits, sign in [
         (weights, system.lower, 1),
         (weights, system.upper, -1),
@@ -100,9 +104,29 @@ def least_widening(system: System, room: Floats, unit: Floats) -> tuple[Floats, 
     return lowered, raised
 
 
+def cheapest_point(system: System, cost: Callable[[Any], Any]) -> Floats | None:
+    """Minimise a convex ``cost`` of a cvxpy variable. The point may lie on the boundary."""
+    import cvxpy as cp
+
+    weights, walls = cp.Variable(system.n), Walls(system)
+    real = walls.units > 0
+    rules = [*_equalities(system, weights), *_cones(system, weights, 0.0)]
+    rules += [_slacks(walls, weights, real) >= 0] if real.any() else []
+    return np.asarray(weights.value) if _solve(cp.Problem(cp.Minimize(cost(weights)), rules)) else None
+
+
+def project(system: System, point: Floats) -> Floats:
+    """Meet the equalities to rounding error, moving each weight in proportion to the room that it has."""
+    point = np.clip(point, system.lower, system.upper)
+    room = np.minimum(np.minimum(point - system.lower, system.upper - point), 1.0)
+    matrix, targets = system.equalities()
+    return point + room * np.linalg.lstsq(matrix * room, targets - matrix @ point, rcond=1e-12)[0]
+
+
 def is_bounded(system: System) -> bool:
     """Whether no ray stays in the set for ever."""
-    if np.isfinite(system.lower).all() or np.isfinite(system.upper).all():
+    sides = np.isfinite([system.lower, system.upper]).all(axis=1)
+    if sides.all() or (sides.any() and system.budget is not None):
         return True
     from scipy.linalg import null_space
     from scipy.optimize import linprog
@@ -110,7 +134,8 @@ def is_bounded(system: System) -> bool:
     normals = np.vstack([np.eye(system.n), system.rows.matrix])
     below, above = np.split(np.isfinite(Walls(system).limits), 2)
     shapes = [each.matrix / (np.abs(each.matrix).max() or 1) for each in system.ellipsoids]
-    rays = null_space(np.vstack([np.ones(system.n), normals[below & above], *shapes]), rcond=1e-12)
+    held = np.vstack([np.zeros(system.n), system.equalities()[0], normals[below & above], *shapes])
+    rays = null_space(held, rcond=1e-12)
     if rays.shape[1] == 0:
         return True
     outward = np.vstack([-normals[below & ~above], normals[above & ~below]]) @ rays
@@ -133,12 +158,12 @@ def _slacks(walls: Walls, weights: Any, which: Flags) -> Any:
 def _equalities_clash(system: System) -> bool:
     matrix, targets = system.equalities()
     nearest = np.linalg.lstsq(matrix, targets, rcond=1e-12)[0]
-    return bool(np.abs(matrix @ nearest - targets).max() > 1e-8)
+    return bool(np.abs(matrix @ nearest - targets).max(initial=0.0) > 1e-8)
 
 
 def _equalities(system: System, weights: Any) -> list[Any]:
     matrix, targets = system.equalities()
-    rules = [matrix @ weights == targets]
+    rules = [matrix @ weights == targets] if len(targets) else []
     if (pinned := system.lower == system.upper).any():
         rules.append(weights[pinned] == system.lower[pinned])
     return rules
@@ -147,8 +172,9 @@ def _equalities(system: System, weights: Any) -> list[Any]:
 def _cones(system: System, weights: Any, margin: Any) -> list[Any]:
     import cvxpy as cp
 
-    roots = [(each.root / np.sqrt(each.limit), each.center) for each in system.ellipsoids]
-    return [cp.norm(root @ weights - root @ center) <= 1 - margin for root, center in roots]
+    sizes = [cp.norm(each.unit_root @ weights - each.unit_root @ each.center) for each in system.ellipsoids]
+    sizes += [cp.norm1(weights - each.center) / each.limit for each in system.distances]
+    return [size <= 1 - margin for size in sizes]
 
 
 def _solve(problem: Any) -> bool:

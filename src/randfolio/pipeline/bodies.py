@@ -37,7 +37,7 @@ def build_bodies(
     infeasible: Settings | None,
     target: str,
 ) -> None:
-    """``risk_model`` is None without a variance cap, and ``infeasible`` is None without any limit."""
+    """``risk_model`` is None without a limit on risk, and ``infeasible`` is None without any limit."""
     months = store.batch_months(formations)
     if risk_model:
         market = Market(store.read_panel_months(panel, months[0] - risk_model["months"], months[-1] - 1))

@@ -12,6 +12,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from randfolio.errors import InputError, listing, unknown_name
 
 Settings = dict[str, Any]
+RISK_KEYS = {"max_variance", "max_volatility", "max_tracking_error"}
 TEXT_KEYS = ("results", "data.path", "figures.labels")
 EXPONENT_FORM = r"[-+]?\d+\.?\d*[eE][-+]?\d+"
 
@@ -27,7 +28,7 @@ def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings
     _check_together(settings)
 
     for name, mandate in settings["mandates"].items():
-        settings["mandates"][name] = {key: value for key, value in mandate.items() if value not in (None, {})}
+        settings["mandates"][name] = {key: value for key, value in mandate.items() if not _is_unset(value)}
     for entry in (*settings["mandates"].values(), *settings["factors"].values()):
         if "styles" in entry:  # readers put column names in lower case
             entry["styles"] = {style.strip().lower(): value for style, value in entry["styles"].items()}
@@ -36,6 +37,23 @@ def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings
     if is_open and settings["data"]["source"] == "synthetic":
         settings["period"]["start"] = study_start
     return settings
+
+
+def limits_of(settings: Settings, mandate: str) -> Settings:
+    return {key: value for key, value in settings["mandates"][mandate].items() if key != "sampling"}
+
+
+def sampling_of(settings: Settings, mandate: str) -> Settings:
+    return dict(settings["sampling"] | settings["mandates"][mandate].get("sampling", {}))
+
+
+def risk_model_of(settings: Settings, mandate: str) -> Settings | None:
+    """None if the mandate has no use for a covariance, so that those settings do not touch it."""
+    return settings["covariance"] if RISK_KEYS & settings["mandates"][mandate].keys() else None
+
+
+def _is_unset(value: Any) -> bool:
+    return value is None or value is False or value == {}
 
 
 def _plain(value: Any, where: str) -> Any:
@@ -102,7 +120,13 @@ def _check_together(settings: Settings) -> None:
         if start and end and start > end:
             raise InputError(f"{section}.start ({start}) is after {section}.end ({end}). Swap them.")
     for name, mandate in settings["mandates"].items():
-        for kind in ("styles", "sectors"):
+        may_short = mandate.get("max_short") or mandate.get("max_gross")
+        if may_short and sampling_of(settings, name)["law"] != "uniform":
+            raise InputError(
+                f"mandates.{name} allows short sales, but a Dirichlet law has no negative weights. Add "
+                "`sampling: {law: uniform}` to the mandate."
+            )
+        for kind in ("styles", "sectors", "sector_weights"):
             for key, (lower, upper) in mandate.get(kind, {}).items():
                 if lower is not None and upper is not None and lower > upper:
                     raise InputError(f"mandates.{name}.{kind}.{key}: {lower} is above {upper}. Give [lower, upper].")

@@ -35,10 +35,12 @@ def plan_months(
 
 
 def _check_names(where: str, entry: Settings, origin: Settings) -> None:
-    for key, kind, table in [("styles", "style", "characteristics"), ("sectors", "sector", "assets")]:
+    for key in ("styles", "sectors", "sector_weights"):
+        kind, table = ("style", "characteristics") if key == "styles" else ("sector", "assets")
+        valid = origin[f"{kind}s"]
         for name in entry.get(key, {}):
-            if name not in origin[key]:
+            if name not in valid:
                 raise InputError(
-                    f"{where}.{key}: {unknown_name(kind, name, origin[key])} These come from the {table} table. "
+                    f"{where}.{key}: {unknown_name(kind, name, valid)} These come from the {table} table. "
                     f"Correct the name or add it to the data; `{name}: null` removes a default one."
                 )

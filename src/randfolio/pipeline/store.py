@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from randfolio.data.panel import Panel
 from randfolio.errors import InputError, unknown_name
 from randfolio.geometry.body import Body, interior_of, system_of
 from randfolio.geometry.constraints import Bounds, Linear, Quadratic
+from randfolio.geometry.shapes import Distance, SizeRule
 from randfolio.pipeline import formats
 from randfolio.pipeline.layout import Layout, Location
 from randfolio.sampling.diagnostics import Diagnostics
@@ -21,6 +23,10 @@ from randfolio.study.widening import Widening
 
 SMALLEST_STORED_WEIGHT = 1e-15  # most weights are far smaller, and all such together move no result
 SCORE = "score:"
+BODY_ARRAYS = (
+    "lower", "upper", "A", "A_lower", "A_upper", "S", "S_limit", "S_center", "D_center", "D_limit", "rules",
+    "interior_point",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,23 +108,30 @@ def write_body(folder: Path, month: pd.Period, body: Body, widened: list[Widenin
         "S": np.array([each.matrix for each in ellipsoids]).reshape(-1, n, n),
         "S_limit": np.array([each.limit for each in ellipsoids]),
         "S_center": np.array([each.center for each in ellipsoids]).reshape(-1, n),
-        "interior_point": body.interior_point(),
+        "D_center": np.array([each.center for each in system.distances]).reshape(-1, n),
+        "D_limit": np.array([each.limit for each in system.distances]),
+        "rules": np.array([[each.above, each.count, each.total] for each in system.rules]).reshape(-1, 3),
+        "interior_point": interior_of(body).point,
     }
     names = {
         "assets": body.labels,
         "A_names": system.rows.names,
         "S_names": [each.name for each in ellipsoids],
+        "D_names": [each.name for each in system.distances],
+        "rule_names": [each.name for each in system.rules],
     }
     formats.write_arrays(folder / f"{month}.npz", arrays, widened=[asdict(each) for each in widened], **names)
 
 
 def read_body(folder: Location, month: pd.Period | str) -> Body:
-    keys = ("lower", "upper", "A", "A_lower", "A_upper", "S", "S_limit", "S_center", "interior_point")
-    arrays, facts = formats.read_arrays(Path(folder, f"{month}.npz"), *keys)
+    arrays, facts = formats.read_arrays(Path(folder, f"{month}.npz"), *BODY_ARRAYS)
     bounds = Bounds(arrays["lower"], arrays["upper"])
     rows = Linear(arrays["A"], arrays["A_lower"], arrays["A_upper"], facts["A_names"])
     quadratics = map(Quadratic, arrays["S"], arrays["S_limit"], arrays["S_center"], facts["S_names"])
-    body = Body(facts["assets"], [bounds, rows, *quadratics])
+    distances = map(Distance, arrays["D_center"], arrays["D_limit"], facts["D_names"])
+    rules = map(SizeRule, *arrays["rules"].T, facts["rule_names"])
+    constraints: list[Any] = [bounds, rows, *quadratics, *distances, *rules]
+    body = Body(facts["assets"], constraints)
     interior_of(body, guess=arrays["interior_point"])
     return body
 

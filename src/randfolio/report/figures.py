@@ -92,7 +92,9 @@ def diagnostics_figure(results: Results) -> Figure:
         axes.axhline(limit, color=style.GREY, linestyle=":", linewidth=0.9, label="Limit")
         for position, mandate in enumerate(results.mandates):
             rows = results.rows("diagnostics", mandate=mandate)
-            name = results.label(mandate) + (" (exact draws)" if (rows["walk"] == "exact").all() else "")
+            name = results.label(mandate) + (
+                " (exact draws)" if rows["walk"].isin(["exact", "rejection"]).all() else ""
+            )
             values, look = rows[column].clip(1e-17, 1e9), style.series_style(position)
             axes.plot(style.month_ends(rows["month"]), values, linestyle="", markersize=2, label=name, **look)
         everything = results.tables["diagnostics"]

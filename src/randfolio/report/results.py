@@ -44,4 +44,4 @@ class Results:
 
     def is_unconstrained(self, mandate: str) -> bool:
         """Only then do quintile portfolios belong to the mandate."""
-        return not self.settings["mandates"][mandate]
+        return not self.settings["mandates"][mandate].keys() - {"sampling"}

@@ -1,32 +1,24 @@
-"""`sample`: check the request, choose a method, and report on the draws."""
+"""`sample`: check the request, run the chosen method, and report on the draws."""
 
 import warnings
-from dataclasses import dataclass, field
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
-from randfolio.arrays import Floats
-from randfolio.errors import ConvergenceWarning, InputError, listing, unknown_name
-from randfolio.geometry.body import Body, interior_of
-from randfolio.geometry.parsing import vector
-from randfolio.geometry.simplify import drop_slack_limits
-from randfolio.geometry.system import System
+from randfolio.arrays import Floats, Seed
+from randfolio.errors import ConvergenceWarning, InputError, unknown_name
+from randfolio.geometry.body import Body, system_of
+from randfolio.geometry.inputs import whole
+from randfolio.sampling import rejection
+from randfolio.sampling.choice import METHODS, ROUNDINGS, alternative, choose
 from randfolio.sampling.diagnostics import RHAT_LIMIT, VIOLATION_LIMIT, Diagnostics, Monitor
-from randfolio.sampling.driver import run_chains, target_ess
-from randfolio.sampling.exact import dirichlet
+from randfolio.sampling.draws import Draws
+from randfolio.sampling.driver import Run, run_chains, target_ess
+from randfolio.sampling.problem import Gaussian, Problem, pose
+from randfolio.sampling.walks.registry import WALKS
 
-WALKS = ("auto", "exact", "exchange")
-Seed = int | np.random.SeedSequence | np.random.Generator | None
-
-
-@dataclass(frozen=True, eq=False)
-class Draws:
-    """``weights`` is (count, n), with a portfolio in each row and the body's assets in order."""
-
-    weights: Floats = field(repr=False)
-    diagnostics: Diagnostics
+LEAST_MOVES_A_DRAW = 10  # a default budget that buys fewer is not worth spending
 
 
 def sample(
@@ -36,78 +28,101 @@ def sample(
     walk: str = "auto",
     seed: Seed = None,
     *,
+    target: Gaussian | None = None,
+    rounding: str = "auto",
     chains: int = 4,
     max_moves: int | None = None,
 ) -> Draws:
-    """Draw ``count`` nearly independent portfolios from Dirichlet(``alpha``) cut to ``body``.
+    """Draw ``count`` nearly independent portfolios from ``body``.
 
-    ``alpha`` is a positive number, (n,) of them, or None for the uniform law. ``walk="auto"`` is "exact" on
-    the plain simplex and "exchange" elsewhere. A walk runs ``chains`` chains until the smallest ESS reaches
-    ``count`` (at least 400) and R-hat is under 1.05. If ``max_moves`` in all do not suffice, the draws come
-    with a `ConvergenceWarning`; the default allows 500 * max(n, 200) moves for each effective draw.
+    The law is uniform, or Dirichlet(``alpha``) or a Gaussian ``target`` cut to the body. ``alpha`` is a positive
+    number or (n,) of them. ``walk="auto"`` takes an exact method if there is one and otherwise the best walk;
+    ``draws.diagnostics.walk`` names it.
+
+    A walk runs ``chains`` chains until the smallest ESS reaches ``count`` (at least 400) and R-hat is under 1.05.
+    If ``max_moves`` in all do not suffice, the draws come with a `ConvergenceWarning`. The default is the work of
+    500 * max(n, 200) exchange moves for each effective draw.
     """
     if not isinstance(body, Body):
         raise TypeError(f"body must be a randfolio.Body, not a {type(body).__name__}.")
-    count, chains = _whole("count", count, 1), _whole("chains", chains, 2)
-    if max_moves is None:
-        max_moves = 500 * max(body.n, 200) * target_ess(count)
-    max_moves = _whole("max_moves", max_moves, 1)
-    if walk not in WALKS:
-        raise InputError(f"walk: {unknown_name('walk', walk, WALKS)}")
-    shape = np.ones(body.n) if alpha is None else vector(alpha, body.n, body.labels, "alpha")
-    if not ((shape >= 1e-300) & np.isfinite(shape)).all():
-        raise InputError("alpha must be positive and finite. Leave out an asset whose alpha would be 0.")
-
-    interior = interior_of(body)
-    groups = interior.groups()
-    if groups is None:
-        raise InputError(
-            f"These constraints act as equalities: {listing(interior.equality_names())}. The exchange walk "
-            "keeps only equalities that fix the total weight of separate groups. Give the others a band."
-        )
-    system = drop_slack_limits(interior.system, interior.point, groups)
-    if alpha is not None and (system.lower < 0).any():
-        raise InputError(
-            "A Dirichlet law has no negative weights, but the Bounds allow them. Raise the lower bounds to 0 "
-            "(np.maximum(lower, 0)), or pass alpha=None for the uniform law."
-        )
-    plain = _is_simplex(system) and np.ptp(groups) == 0
-    if walk == "exact" and not plain:
-        raise InputError("walk='exact' serves only the plain simplex. Use walk='exchange' for this body.")
-
-    set_up, *streams = _generators(seed, 1 + chains)
-    if plain and walk != "exchange":
-        weights = dirichlet(shape, count, set_up)
+    count, chains = whole("count", count, 1), whole("chains", chains, 2)
+    max_moves = None if max_moves is None else whole("max_moves", max_moves, 1)
+    for kind, name, valid in [("walk", walk, METHODS), ("rounding", rounding, ROUNDINGS)]:
+        if name not in valid:
+            raise InputError(f"{kind}: {unknown_name(kind, name, valid)}")
+    set_up, *streams, trial = _generators(seed, 2 + chains)
+    with threadpool_limits(1):  # the products are small, and must round alike on any number of cores
+        problem = pose(body, alpha, target)
+        method = choose(problem, walk, rounding, 3 * count / (max_moves or np.inf), trial)
+        if method in WALKS:
+            run = _walk(problem, method, rounding, count, max_moves, set_up, streams)
+        else:
+            weights, moves = _independent(problem, method, count, max_moves, set_up, trial)
+            run = Run(weights, np.arange(count) * chains // count, float(count), 1.0, True, moves)
+        weights = run.weights * system_of(body).unit
         violation = float(body.violation(weights).max())
-        return Draws(weights, Diagnostics("exact", float(count), 1.0, violation, True, 0))
-
-    from randfolio.sampling.walks.exchange import ExchangeWalk
-
-    exchange = ExchangeWalk(system, interior.point, groups, shape, set_up)
-    monitor = Monitor(system, interior.point if alpha is None else shape, set_up)
-    run = run_chains(exchange, [exchange.start(stream) for stream in streams], monitor, count, max_moves)
-    violation = float(body.violation(run.weights).max())
     converged = run.mixed and violation <= VIOLATION_LIMIT
     if not converged:
+        pieces = " The body may have separate pieces." if problem.system.rules or problem.system.surface else ""
         warnings.warn(
-            f"The walk has not converged after {run.moves:,} moves: smallest ESS {run.min_ess:.0f} (wanted "
-            f"{target_ess(count)}), largest R-hat {run.max_rhat:.3f} (wanted under {RHAT_LIMIT}), largest "
-            f"violation {violation:.1e}. Raise max_moves, or widen the narrowest band.",
+            f"The {method} walk has not converged after {run.moves:,} moves: smallest ESS {run.min_ess:.0f} (wanted "
+            f"{target_ess(count)}), largest R-hat {run.max_rhat:.4g} (wanted under {RHAT_LIMIT}), largest "
+            f"violation {violation:.1e}.{pieces} Raise max_moves, try another walk, or widen the narrowest band.",
             ConvergenceWarning,
             stacklevel=2,
         )
-    return Draws(run.weights, Diagnostics("exchange", run.min_ess, run.max_rhat, violation, converged, run.moves))
+    found = Diagnostics(method, run.min_ess, run.max_rhat, violation, converged, run.moves)
+    return Draws(weights, found, run.chain, body.labels)
 
 
-def _whole(name: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer() or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return int(float(value))
+def _default_moves(problem: Problem, count: int, cost: float) -> int:
+    """``cost`` is the time of one move, in exchange moves."""
+    return int(500 * max(problem.system.n, 200) * target_ess(count) / cost)
 
 
-def _is_simplex(system: System) -> bool:
-    bounds_are_idle = (system.lower == 0).all() and (system.upper >= 1).all()
-    return bool(bounds_are_idle and not system.rows.names and not system.ellipsoids)
+def _walk(
+    problem: Problem,
+    name: str,
+    rounding: str,
+    count: int,
+    max_moves: int | None,
+    set_up: np.random.Generator,
+    streams: list[np.random.Generator],
+) -> Run:
+    kind = WALKS[name]
+    if max_moves is None:
+        max_moves = _default_moves(problem, count, kind.cost(problem))
+        if max_moves < LEAST_MOVES_A_DRAW * target_ess(count):
+            raise InputError(
+                f"walk={name!r} is too slow to converge on {problem.system.n} assets. "
+                f"{alternative(problem, name)} To run it anyway, give max_moves."
+            )
+    walk = kind(problem, rounding, set_up)
+    monitor = Monitor(problem.system, problem.alpha if problem.is_dirichlet else problem.point, set_up)
+    return run_chains(walk, [walk.start(*each) for each in enumerate(streams)], monitor, count, max_moves)
+
+
+def _independent(
+    problem: Problem,
+    method: str,
+    count: int,
+    max_moves: int | None,
+    rng: np.random.Generator,
+    trial: np.random.Generator,
+) -> tuple[Floats, int]:
+    if method == "exact":
+        proposal = rejection.tight_proposal(problem)
+        assert proposal is not None
+        return proposal.draw(count, rng), 0
+    budget = max_moves or _default_moves(problem, count, cost=max(problem.system.n, 20) / 2)
+    proposal, _ = rejection.best_proposal(problem, trial, 10 * rejection.TRIAL_PROPOSALS)
+    weights, tried = rejection.reject(problem, proposal, count, budget, rng)
+    if len(weights) < count:
+        raise InputError(
+            f"Rejection kept {len(weights):,} of {tried:,} proposals, too few to reach {count:,} within "
+            f"{budget:,} (max_moves). {alternative(problem, method)}"
+        )
+    return weights, tried
 
 
 def _generators(seed: Seed, count: int) -> list[np.random.Generator]:

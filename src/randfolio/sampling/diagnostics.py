@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from randfolio.arrays import Floats
+from randfolio.arrays import Flags, Floats
 from randfolio.geometry.system import System
 from randfolio.sampling.mixing import bulk_ess, rank_rhat
 
@@ -20,7 +20,7 @@ class Diagnostics:
 
     ``min_ess`` and ``max_rhat`` describe the chains from which the draws were thinned. Exact draws are
     independent, so they report their number and 1. ``max_violation`` is in the units of `Body.violation`.
-    ``moves`` counts all chains, warm-up included.
+    ``moves`` counts all chains, warm-up included, or rejection's proposals.
     """
 
     walk: str
@@ -34,41 +34,44 @@ class Diagnostics:
 class Monitor:
     """Maps portfolios to the statistics on which mixing is judged.
 
-    They are the constrained rows, random projections, the largest names, the sum of squared weights and each
-    quadratic. Other weights are left out because most are nearly always 0.
+    They are the constrained rows, random projections, the largest names, the sum of squared weights, each
+    norm and the number of large positions. Other weights are left out because most are nearly always 0.
     """
 
     def __init__(self, system: System, sizes: Floats, rng: np.random.Generator) -> None:
-        self._ellipsoids = system.ellipsoids
-        self._linear = np.vstack([system.rows.matrix, rng.standard_normal((PROJECTIONS, system.n))]).T
+        self._norms, self._rules = system.norms, system.rules
+        bands = system.rows.matrix[system.rows.lower < system.rows.upper]
+        self._linear = np.vstack([bands, rng.standard_normal((PROJECTIONS, system.n))]).T
         self._largest = np.argsort(-sizes, kind="stable")[:LARGEST_NAMES]
 
     def __call__(self, weights: Floats) -> Floats:
         """(draws, n) to (draws, statistics)."""
         held = np.where(np.abs(weights) > 1e-100, weights, 0.0)  # subnormal products are very slow
-        loads = [each.load(held) for each in self._ellipsoids]
+        loads = [each.load(held) for each in self._norms]
+        loads += [(np.abs(weights) > rule.above).sum(axis=1) for rule in self._rules]
         squares = np.square(held).sum(axis=1)
         return np.column_stack([held @ self._linear, weights[:, self._largest], squares, *loads])
 
 
 def smallest_ess(trace: Floats) -> float:
     """The least bulk ESS in a (chains, draws, statistics) trace; 0 if nothing ever moved."""
-    series = _varying(trace)
+    _, series = varying(trace)
     return float(bulk_ess(series).min()) if len(series) else 0.0
 
 
 def largest_rhat(trace: Floats) -> float:
     """The greatest R-hat in a (chains, draws, statistics) trace; infinite if nothing ever moved."""
-    series = _varying(trace)
+    _, series = varying(trace)
     return float(rank_rhat(series).max()) if len(series) else np.inf
 
 
-def _varying(trace: Floats) -> Floats:
-    """(statistics, chains, draws), without those that an equality fixes: they hold only rounding error.
+def varying(trace: Floats) -> tuple[Flags, Floats]:
+    """Which statistics vary by more than rounding error, and those as (statistics, chains, draws).
 
     Values keep nine digits. Under a tiny alpha many draws differ only by rounding error, whose slow drift
     would decide their ranks and pass for poor mixing.
     """
     series = np.moveaxis(trace, -1, 0)
-    mantissa, exponent = np.frexp(series[np.ptp(series, axis=(1, 2)) > 1e-11])
-    return np.ldexp(np.round(mantissa * 2**30), exponent - 30)
+    moves = np.ptp(series, axis=(1, 2)) > 1e-11
+    mantissa, exponent = np.frexp(series[moves])
+    return moves, np.ldexp(np.round(mantissa * 2**30), exponent - 30)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
-from randfolio.arrays import Floats
+from randfolio.arrays import Floats, Ints
 from randfolio.sampling.diagnostics import RHAT_LIMIT, Monitor, largest_rhat, smallest_ess
+from randfolio.sampling.walks.base import Chain, Walk
 
 LEAST_ESS = 400  # R-hat and ESS are themselves unreliable below this
 WARM_UP_RECORDS = 100
@@ -17,23 +17,10 @@ RECORDS_PER_DRAW = 2
 MOST_ROUNDS = 64
 
 
-@dataclass
-class Chain:
-    point: Floats
-    state: np.uint64  # of the chain's own random number generator
-
-
-class Walk(Protocol):
-    def start(self, rng: np.random.Generator) -> Chain:
-        """A new chain, far from those that other generators give."""
-
-    def advance(self, chain: Chain, records: int, thin: int) -> Floats:
-        """Move the chain on, and return its point after every ``thin`` moves: (records, n)."""
-
-
 @dataclass(frozen=True)
 class Run:
     weights: Floats
+    chain: Ints
     min_ess: float
     max_rhat: float
     mixed: bool
@@ -78,20 +65,23 @@ def run_chains(walk: Walk, chains: Sequence[Chain], monitor: Monitor, count: int
         batch = min(math.ceil(growth * length), (budget - spent) // thin)
     rhat = largest_rhat(trace) if rhat is None else rhat
     pooled = np.concatenate([visited for kept in records for visited in kept])
-    weights = pooled[(np.arange(1, count + 1) * len(pooled)) // count - 1]
-    return Run(weights, ess, rhat, ess >= target and rhat < RHAT_LIMIT, spent * len(chains))
+    taken = (np.arange(1, count + 1) * len(pooled)) // count - 1
+    mixed = ess >= target and rhat < RHAT_LIMIT
+    return Run(pooled[taken], taken * len(chains) // len(pooled), ess, rhat, mixed, spent * len(chains))
 
 
 def _warm_up(walk: Walk, chains: Sequence[Chain], monitor: Monitor, budget: int) -> tuple[int, float]:
     """Run ever longer stretches, all discarded, until the chains agree within one.
 
+    The walk tunes itself before each stretch and never after the last, since tuning changes the law.
     Returns the moves that each chain spent, and the moves that an effective draw took in the last stretch.
     """
-    thin, spent, wanted = len(chains[0].point), 0, WARM_UP_ESS_PER_CHAIN * len(chains)
-    for _ in range(MOST_ROUNDS):
+    thin, spent, wanted = walk.sweep, 0, WARM_UP_ESS_PER_CHAIN * len(chains)
+    for stretch in range(MOST_ROUNDS):
+        spent += walk.tune(chains, (budget - spent) // 2)
         thin = max(1, min(thin, (budget - spent) // WARM_UP_RECORDS))
         trace = np.stack([monitor(walk.advance(chain, WARM_UP_RECORDS, thin)) for chain in chains])
-        settled = spent > 0  # the first stretch holds the starts themselves
+        settled = stretch > 0  # the first stretch holds the starts themselves
         spent += WARM_UP_RECORDS * thin
         ess = max(smallest_ess(trace), 1.0)
         if (settled and ess >= wanted) or budget - spent < WARM_UP_RECORDS * thin:

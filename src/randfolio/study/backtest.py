@@ -58,6 +58,8 @@ def join_paths(holdings: Iterable[Holding], ranked: bool = True) -> pd.DataFrame
             if factor in drifted:
                 before = drifted[factor].reindex(columns=holding.assets, fill_value=0.0).to_numpy()
                 turnover = 1 - np.minimum(before, holding.weights[order]).sum(axis=1)  # all that is not kept
+                gone = drifted[factor].drop(columns=holding.assets, errors="ignore").to_numpy()
+                turnover -= np.minimum(gone, 0).sum(axis=1)  # short positions that must be bought back
             drifted[factor] = pd.DataFrame(grown[order], columns=holding.assets, copy=False)
             keys = {"month": str(holding.month), "factor": factor, "path": np.arange(1, len(order) + 1)}
             values = {"exposure": exposures[order], "return": returns[order], "turnover": turnover}

@@ -10,7 +10,8 @@ import pandas as pd
 from randfolio.arrays import Floats
 from randfolio.errors import ConvergenceWarning
 from randfolio.geometry.body import Body
-from randfolio.sampling.api import Draws, sample
+from randfolio.sampling.api import sample
+from randfolio.sampling.draws import Draws
 
 
 @dataclass(frozen=True)
@@ -20,13 +21,15 @@ class SamplingRules:
     concentration: float
     chains: int
     max_moves: int | None
+    law: str = "benchmark"
+    walk: str = "auto"
 
 
 def draw_month(body: Body, benchmark: Floats, mandate: str, month: pd.Period, rules: SamplingRules) -> Draws:
-    """Dirichlet(concentration × benchmark) in the body. The draws depend on nothing but these arguments."""
+    """Dirichlet(concentration × benchmark) or uniform draws. They depend on nothing but these arguments."""
     key = hashlib.sha256(f"{rules.seed}/{mandate}/{month}".encode()).digest()
     seed = np.random.SeedSequence(int.from_bytes(key))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the diagnostics table and the report flag it
-        alpha = rules.concentration * benchmark
-        return sample(body, rules.portfolios, alpha, seed=seed, chains=rules.chains, max_moves=rules.max_moves)
+        alpha = rules.concentration * benchmark if rules.law == "benchmark" else None
+        return sample(body, rules.portfolios, alpha, rules.walk, seed, chains=rules.chains, max_moves=rules.max_moves)

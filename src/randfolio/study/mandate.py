@@ -1,13 +1,16 @@
 """A mandate in the investor's words, and the body that it gives in one month."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from randfolio.arrays import Floats
 from randfolio.geometry.body import Body
-from randfolio.geometry.constraints import Bounds, Constraint, Linear, Quadratic
+from randfolio.geometry.constraints import Bounds, Constraint, Linear
+from randfolio.limits import LongShort, MaxHoldings, TrackingError, Turnover, Ucits, Variance, Volatility
 from randfolio.study.formation import Formation
 
 Band = Sequence[float | None]
@@ -15,14 +18,23 @@ Band = Sequence[float | None]
 
 @dataclass(frozen=True)
 class Mandate:
-    """Long-only limits. All but ``max_weight`` are relative to the benchmark; None means no limit."""
+    """The keys of config/README.md. None means no limit, but short sales need ``max_short`` or ``max_gross``."""
 
     max_weight: float | None = None
     stock_band: float | None = None
+    max_short: float | None = None
+    max_gross: float | None = None
     sector_band: float | None = None
     sectors: Mapping[str, Band] = field(default_factory=dict)
+    max_sector_weight: float | None = None
+    sector_weights: Mapping[str, Band] = field(default_factory=dict)
     styles: Mapping[str, Band] = field(default_factory=dict)
     max_variance: float | None = None
+    max_volatility: float | None = None
+    max_tracking_error: float | None = None
+    max_active_share: float | None = None
+    ucits: bool = False
+    max_holdings: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,27 +46,56 @@ class Limits:
 
 
 def month_limits(mandate: Mandate, formation: Formation, covariance: Floats | None) -> Limits:
-    """``covariance`` is (n, n) in the order of the formation's assets; only a variance cap needs it."""
-    benchmark, sectors = formation.benchmark, formation.sectors
-    reach = 1.0 if mandate.stock_band is None else mandate.stock_band
-    caps = np.minimum(benchmark + reach, 1.0 if mandate.max_weight is None else mandate.max_weight)
-    constraints: list[Constraint] = [Bounds(np.maximum(benchmark - reach, 0), caps)]
-
-    sector_bands = dict(mandate.sectors)
-    if mandate.sector_band is not None:
-        common = (-mandate.sector_band, mandate.sector_band)
-        sector_bands = dict.fromkeys(sectors.unique(), common) | sector_bands
-    rows = [(f"sector {name}", sectors == name, band) for name, band in sorted(sector_bands.items())]
-    rows += [(f"style {name}", formation.scores[name].fillna(0), band) for name, band in sorted(mandate.styles.items())]
-    values = []
-    for name, column, (low, high) in rows:
+    """``covariance`` is annual, (n, n), in the order of the formation's assets; only limits on risk need it."""
+    benchmark = formation.benchmark
+    constraints, values = list(_stock_limits(mandate, benchmark)), []
+    for name, column, (low, high), is_relative in _bands(mandate, formation):
         row = column.to_numpy(dtype=np.float64)
         values.append(value := row @ benchmark)
-        lower, upper = -np.inf if low is None else value + low, np.inf if high is None else value + high
+        base = value if is_relative else 0.0
+        lower, upper = -np.inf if low is None else base + low, np.inf if high is None else base + high
         constraints.append(Linear(row, lower, upper, name=name))
-
-    if mandate.max_variance is not None:
-        assert covariance is not None
-        limit = mandate.max_variance * float(benchmark @ covariance @ benchmark)
-        constraints.append(Quadratic(covariance, limit, name="variance cap"))
+    if covariance is not None:
+        constraints += _risk_limits(mandate, benchmark, covariance)
+    else:
+        assert (mandate.max_variance, mandate.max_volatility, mandate.max_tracking_error) == (None, None, None)
     return Limits(Body(formation.assets, constraints), np.array(values))
+
+
+def _stock_limits(mandate: Mandate, benchmark: Floats) -> Iterator[Constraint]:
+    may_short = mandate.max_gross is not None or bool(mandate.max_short)
+    widest = np.inf if may_short else 1.0
+    floor = -mandate.max_short if mandate.max_short is not None else -np.inf if may_short else 0.0
+    reach = widest if mandate.stock_band is None else mandate.stock_band
+    caps = np.minimum(benchmark + reach, widest if mandate.max_weight is None else mandate.max_weight)
+    yield Bounds(np.maximum(benchmark - reach, floor), caps)
+    if mandate.max_gross is not None:
+        yield LongShort(mandate.max_gross)
+    if mandate.max_active_share is not None:
+        yield Turnover(benchmark, mandate.max_active_share, name="active share")
+    if mandate.ucits:
+        yield Ucits()
+    if mandate.max_holdings:
+        yield MaxHoldings(**mandate.max_holdings)
+
+
+def _bands(mandate: Mandate, formation: Formation) -> Iterator[tuple[str, pd.Series, Band, bool]]:
+    """Each row's name, coefficients and limits, and whether those are relative to the benchmark."""
+    sectors, band, cap = formation.sectors, mandate.sector_band, mandate.max_sector_weight
+    for title, common, single, is_relative in [
+        ("sector", None if band is None else (-band, band), mandate.sectors, True),
+        ("sector weight", None if cap is None else (None, cap), mandate.sector_weights, False),
+    ]:
+        limits = (dict.fromkeys(sectors.unique(), common) if common else {}) | dict(single)
+        yield from ((f"{title} {name}", sectors == name, each, is_relative) for name, each in sorted(limits.items()))
+    for name, each in sorted(mandate.styles.items()):
+        yield f"style {name}", formation.scores[name].fillna(0), each, True
+
+
+def _risk_limits(mandate: Mandate, benchmark: Floats, covariance: Floats) -> Iterator[Constraint]:
+    if mandate.max_variance is not None:
+        yield Variance(covariance, mandate.max_variance, benchmark, name="variance cap")
+    if mandate.max_volatility is not None:
+        yield Volatility(covariance, mandate.max_volatility)
+    if mandate.max_tracking_error is not None:
+        yield TrackingError(covariance, benchmark, mandate.max_tracking_error)

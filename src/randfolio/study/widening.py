@@ -6,6 +6,7 @@ import numpy as np
 
 from randfolio.errors import InfeasibleError, listing
 from randfolio.geometry.body import Body, body_from, interior_of, system_of
+from randfolio.geometry.interior import equality_names
 from randfolio.geometry.programs import least_widening
 from randfolio.study.mandate import Limits
 
@@ -79,6 +80,6 @@ def workable_body(limits: Limits, rules: WideningRules) -> tuple[Body, list[Wide
 def _checked(body: Body) -> Body:
     interior = interior_of(body)
     if interior.groups() is None:
-        names = interior.equality_names()
+        names = equality_names(interior.system)
         raise InfeasibleError(f"These bands leave no room to either side: {listing(names)}. Widen them.", names)
     return body

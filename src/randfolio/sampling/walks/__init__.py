@@ -1,1 +1,1 @@
-"""Random walks. Each offers the `Walk` interface of `randfolio.sampling.driver`."""
+"""Random walks. Each is a `Walk` of `base.py`, and is listed in `registry.py`."""

@@ -1,79 +1,70 @@
-"""The pair-exchange walk: Gibbs steps that move weight between two names. See docs/sampling.md."""
+"""The pair-exchange walk: Gibbs steps that move weight between two names. See docs/walks.md."""
 
 import numpy as np
 
-from randfolio.arrays import Floats, Ints
-from randfolio.errors import InputError
-from randfolio.geometry.simplify import ROUNDING
-from randfolio.geometry.system import System
-from randfolio.sampling.driver import Chain
-from randfolio.sampling.exact import dirichlet
+from randfolio.arrays import Floats
+from randfolio.geometry.shapes import ROUNDING
+from randfolio.sampling.dirichlet import dirichlet
+from randfolio.sampling.problem import Problem
+from randfolio.sampling.walks.base import Chain, Walk
 from randfolio.sampling.walks.exchange_kernel import run_exchange
+from randfolio.sampling.walks.oracles import rule_table
 from randfolio.sampling.walks.partners import choose_partners
 
-RESOLVABLE_ALPHA = 0.5  # weights with this total alpha are all under 1e-16 about once in 1e8 draws
 
+class ExchangeWalk(Walk):
+    """Trades only within groups, and so keeps their totals."""
 
-class ExchangeWalk:
-    """Draws from Dirichlet(``alpha``) cut to ``system``, keeping each group's total as in ``center``.
+    serves = frozenset({"quadratic", "distance", "rule", "groups", "dirichlet"})
+    least_alpha = 0.0
 
-    An ``alpha`` of all ones is the uniform law, which also covers negative weights.
-    """
-
-    def __init__(self, system: System, center: Floats, groups: Ints, alpha: Floats, rng: np.random.Generator) -> None:
-        self._system, self._center, self._alpha = system, center, alpha
-        self._uniform = bool((alpha == 1).all())
-        _, self._groups, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+    def __init__(self, problem: Problem, rounding: str, rng: np.random.Generator) -> None:
+        system, self._problem, self.sweep = problem.system, problem, problem.system.n
+        assert problem.groups is not None
+        _, self._groups, sizes = np.unique(problem.groups, return_inverse=True, return_counts=True)
         self._can_move = sizes[self._groups] > 1
-        self._refuse_unresolvable_rows()
         moving_sizes = np.where(sizes > 1, sizes, 0)
         starts = np.where(sizes > 1, np.cumsum(moving_sizes) - sizes, -1)
         order = np.argsort(self._groups, kind="stable")
-        n, ellipsoids = system.n, system.ellipsoids
+        n, ellipsoids, bands = system.n, system.ellipsoids, system.rows.take(system.rows.lower < system.rows.upper)
         self._arguments = (
-            alpha,
-            not self._uniform,
+            problem.alpha,
+            problem.is_dirichlet,
             system.lower,
             system.upper,
-            np.ascontiguousarray(system.rows.matrix.T),
-            system.rows.lower,
-            system.rows.upper,
+            np.ascontiguousarray(bands.matrix.T),
+            bands.lower,
+            bands.upper,
             np.array([each.matrix / each.limit for each in ellipsoids]).reshape(-1, n, n),
             np.array([each.center for each in ellipsoids]).reshape(-1, n),
-            choose_partners(system, alpha, self._groups, rng),
+            np.array([each.center for each in system.distances]).reshape(-1, n),
+            # Under a tiny alpha many portfolios can share one distance, so rounding must not decide on them.
+            np.array([each.limit * (1 + ROUNDING) for each in system.distances]),
+            rule_table(system),
+            choose_partners(system, problem.alpha, self._groups, rng),
             order[self._can_move[order]],
             starts[self._groups],
             sizes[self._groups],
         )
 
-    def start(self, rng: np.random.Generator) -> Chain:
+    @classmethod
+    def cost(cls, problem: Problem) -> float:
+        return 1.0
+
+    def start(self, number: int, rng: np.random.Generator) -> Chain:
         """Start most of the way from the centre to the boundary, towards a draw that ignores the limits."""
-        direction = np.zeros(self._system.n)
+        problem = self._problem
+        center, direction = problem.starts[0], np.zeros(problem.system.n)
         for group in np.unique(self._groups[self._can_move]):
             members = self._groups == group
-            target = dirichlet(self._alpha[members], 1, rng)[0]
-            if self._uniform:
-                direction[members] = target - target.mean()
+            target = dirichlet(problem.alpha[members], 1, rng)[0]
+            if problem.is_dirichlet:
+                direction[members] = target * center[members].sum() - center[members]
             else:
-                direction[members] = target * self._center[members].sum() - self._center[members]
-        point = self._center + 0.9 * self._system.reach(self._center, direction) * direction
-        return Chain(point, rng.integers(2**64, dtype=np.uint64))
+                direction[members] = target - target.mean()
+        return Chain(problem.system.towards(center, direction), rng.integers(2**64, dtype=np.uint64))
 
     def advance(self, chain: Chain, records: int, thin: int) -> Floats:
-        visited = np.empty((records, self._system.n))
+        visited = np.empty((records, self._problem.system.n))
         chain.state = np.uint64(run_exchange(chain.point, chain.state, visited, thin, *self._arguments))
         return visited
-
-    def _refuse_unresolvable_rows(self) -> None:
-        """Refuse a row such as w1 >= w2 when its outcome is often settled below rounding error."""
-        rows, system = self._system.rows, self._system
-        for coefficients, lower, upper, name in zip(rows.matrix, rows.lower, rows.upper, rows.names, strict=True):
-            for limit in (lower, upper):
-                deciding = np.abs(coefficients - limit) > ROUNDING
-                can_vanish = (system.lower[deciding] == 0).all() and system.upper[~deciding].sum() >= 1
-                if can_vanish and self._alpha[deciding].sum() < RESOLVABLE_ALPHA:
-                    raise InputError(
-                        f"{name!r} compares weights that are often all below rounding error under this "
-                        "alpha, so the walk cannot get its law right. Move its limit by a small margin, "
-                        "such as 1e-6, or raise alpha."
-                    )

@@ -1,7 +1,4 @@
-"""The compiled pair-exchange move.
-
-Its helpers share this file because numba's cache does not notice edits to other files.
-"""
+"""The compiled pair-exchange move."""
 
 import math
 
@@ -9,113 +6,13 @@ import numpy as np
 from numba import njit
 
 from randfolio.arrays import Floats, Ints
-
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+from randfolio.sampling.walks.compiling import compiled
+from randfolio.sampling.walks.pair_law import redraw_pair, uniform
 
 RANDOM_PARTNER_SHARE = 0.1  # also what keeps the graph of partners connected
 HELD_PAIR_SHARE = 0.1
 NEGLIGIBLE_STEP = 1e-17  # below the rounding error of any slack
 REFRESH_MOVES = 50_000
-MOST_TRIES = 200  # a draw that runs out leaves the weights as they are, which keeps the law
-
-
-@_compiled
-def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
-    """SplitMix64: the next state, and a number strictly between 0 and 1."""
-    state += np.uint64(0x9E3779B97F4A7C15)
-    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
-    return state, (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
-
-
-@_compiled
-def _span(power: float, low: float, high: float) -> float:
-    """The share of the mass of x^(power - 1) on [0, high] that lies above ``low``."""
-    return 1.0 if low <= 0.0 else -math.expm1(power * math.log(low / high))
-
-
-@_compiled
-def _split_power_law(
-    state: np.uint64, a: float, b: float, x: float, y: float, x_low: float, y_low: float
-) -> tuple[np.uint64, float, float]:
-    """Redraw (x, y) from x^(a-1) y^(b-1) at a fixed sum, above their floors, for a, b <= 1.
-
-    Each half of the chord is bounded by a power law in its smaller weight. That weight is returned as
-    drawn: recovering it by subtraction would turn 1e-200 into 1e-18, a different law when alpha is small.
-    """
-    total = x + y
-    x_high, y_high = min(0.5 * total, total - y_low), min(0.5 * total, total - x_low)
-    x_span = _span(a, x_low, x_high) if x_low < x_high else 0.0
-    y_span = _span(b, y_low, y_high) if y_low < y_high else 0.0
-    if x_span <= 0.0 and y_span <= 0.0:
-        return state, x, y
-    x_chance = 1.0 if y_span <= 0.0 else 0.0
-    if x_span > 0.0 and y_span > 0.0:  # both halves end at the middle, so they share one ceiling
-        x_mass = x_span * b * math.exp2(b - a)
-        x_chance = x_mass / (x_mass + y_span * a)
-    for _ in range(MOST_TRIES):
-        state, side = _uniform(state)
-        x_is_small = side < x_chance
-        power, other = (a, b) if x_is_small else (b, a)
-        low, high, span = (x_low, x_high, x_span) if x_is_small else (y_low, y_high, y_span)
-        state, position = _uniform(state)
-        state, level = _uniform(state)
-        level *= total / (total - high)
-        # The larger weight's factor lies between 1 and 1 / rest, so even a tiny proposal can fail. Those
-        # known to be under 1e-17 fail here, before their logarithm is paid for.
-        if (level > 1.0) & (low == 0.0) & (position < 1.0 - 40.0 * power):
-            continue
-        exponent = (math.log(position) if span == 1.0 else math.log1p(-position * span)) / power
-        small = max(high * math.exp(exponent), low) if exponent > -680.0 else low
-        rest = 1.0 - small / total
-        if level <= 1.0 or (level * rest < 1.0 and level < rest ** (other - 1.0)):
-            return (state, small, total - small) if x_is_small else (state, total - small, small)
-    return state, x, y
-
-
-@_compiled
-def _slice_log_concave(
-    state: np.uint64, a: float, b: float, x: float, y: float, x_low: float, y_low: float
-) -> tuple[np.uint64, float, float]:
-    """The same for a, b >= 1, by Neal's slice sampler with shrinkage, which suits any peak or tail."""
-    state, level = _uniform(state)
-    level = math.log(level)
-    left, right = x_low - x, y - y_low
-    for _ in range(MOST_TRIES):
-        state, position = _uniform(state)
-        step = left + position * (right - left)
-        x_new, y_new = x + step, y - step
-        if x_new > 0.0 and y_new > 0.0:
-            height = (a - 1.0) * math.log(x_new / max(x, 1e-300))
-            if height + (b - 1.0) * math.log(y_new / max(y, 1e-300)) > level:
-                return state, x_new, y_new
-        if step < 0.0:
-            left = step
-        else:
-            right = step
-    return state, x, y
-
-
-@_compiled
-def redraw_pair(
-    state: np.uint64, a: float, b: float, x: float, y: float, x_low: float, y_low: float
-) -> tuple[np.uint64, float, float]:
-    """A move that keeps x + y and the law x^(a-1) y^(b-1) on x >= x_low, y >= y_low, for any a, b > 0."""
-    if a == 1.0 and b == 1.0:
-        state, position = _uniform(state)
-        step = x_low - x + position * (x - x_low + y - y_low)
-        return state, x + step, y - step
-    if a >= 1.0 and b >= 1.0:
-        return _slice_log_concave(state, a, b, x, y, x_low, y_low)
-    # Slicing a rising factor turns it into a higher floor, and what is left is a power law.
-    if a > 1.0:
-        state, level = _uniform(state)
-        a, x_low = 1.0, max(x_low, x * level ** (1.0 / (a - 1.0)))
-    elif b > 1.0:
-        state, level = _uniform(state)
-        b, y_low = 1.0, max(y_low, y * level ** (1.0 / (b - 1.0)))
-    return _split_power_law(state, a, b, x, y, x_low, y_low)
 
 
 @njit(inline="always")
@@ -154,7 +51,7 @@ def _steepest(columns: Floats, i: int, j: int, over: Floats, under: Floats) -> t
     return forward, backward
 
 
-@_compiled
+@compiled
 def run_exchange(
     weights: Floats,
     state: np.uint64,
@@ -169,6 +66,9 @@ def run_exchange(
     row_upper: Floats,
     shapes: Floats,
     centers: Floats,
+    anchors: Floats,
+    reaches: Floats,
+    rules: Floats,
     partners: Ints,
     movable: Ints,
     group_start: Ints,
@@ -177,9 +77,10 @@ def run_exchange(
     """Move ``weights`` (n,) in place, fill ``records`` (r, n) every ``thin`` moves, and return the state.
 
     ``columns`` (n, m) holds the rows transposed. ``shapes`` (k, n, n) and ``centers`` (k, n) are quadratics
-    scaled to a limit of 1. ``partners`` (n, d) is a union of matchings. ``movable`` lists the assets that can
-    move, group by group; an asset's group is ``group_size`` entries of it from ``group_start``, which is -1
-    for an asset that cannot move.
+    scaled to a limit of 1. ``anchors`` (l, n) and ``reaches`` (l,) are 1-norm limits, and each row of ``rules`` is
+    a size rule's ``above``, ``count`` and ``total``. ``partners`` (n, d) is a union of matchings. ``movable``
+    lists the assets that can move, group by group; an asset's group is ``group_size`` entries of it from
+    ``group_start``, which is -1 for an asset that cannot move.
     """
     n, rows = columns.shape
     quadratics = len(shapes)
@@ -187,6 +88,7 @@ def run_exchange(
     values, over, under = np.empty(rows), np.empty(rows), np.empty(rows)  # over, under: 1 / slack
     pulls, loads = np.empty((quadratics, n)), np.empty(quadratics)
     slopes, curves = np.empty(quadratics), np.empty(quadratics)
+    distances, large = np.empty(len(reaches)), np.empty((len(rules), 2))  # large: the count and the total
     until_refresh, slacks_are_stale = 0, True
 
     for record in range(len(records)):
@@ -194,6 +96,7 @@ def run_exchange(
             if until_refresh == 0:  # running sums gather rounding error
                 until_refresh, slacks_are_stale = REFRESH_MOVES, True
                 _recompute(weights, columns, shapes, centers, values, pulls, loads)
+                _recount(weights, anchors, rules, distances, large)
                 for asset in movable:
                     _set_leaf(tree, asset, weights[asset])
             until_refresh -= 1
@@ -203,9 +106,9 @@ def run_exchange(
                     over[row] = 1.0 / max(row_upper[row] - values[row], 1e-300)
                     under[row] = 1.0 / max(values[row] - row_lower[row], 1e-300)
 
-            state, first = _uniform(state)
-            state, kind = _uniform(state)
-            state, second = _uniform(state)
+            state, first = uniform(state)
+            state, kind = uniform(state)
+            state, second = uniform(state)
             i = _pick(tree, first) if by_weight else movable[int(first * len(movable))]
             if i >= n or group_start[i] < 0:  # reached only through rounding in the tree
                 continue
@@ -233,9 +136,16 @@ def run_exchange(
                     near, far = slack / pivot, pivot / curve
                     gain = min(gain, near if slope > 0.0 else far)
                     loss = min(loss, far if slope > 0.0 else near)
+            for k in range(len(reaches)):
+                # |u + t| + |v - t| is the larger of |u + v| and |u - v + 2t|.
+                u, v = x - anchors[k, i], y - anchors[k, j]
+                room = max(reaches[k] - distances[k], 0.0) + abs(u) + abs(v)
+                gain, loss = min(gain, 0.5 * (room - u + v)), min(loss, 0.5 * (room + u - v))
             x_low, y_low = max(lower[i], x - loss), max(lower[j], y - gain)
 
             state, x_new, y_new = redraw_pair(state, alpha[i] + bonus, alpha[j] + bonus, x, y, x_low, y_low)
+            if len(rules) > 0 and not _recount_pair(rules, large, x, y, x_new, y_new):
+                continue
             weights[i], weights[j] = max(x_new, lower[i]), max(y_new, lower[j])
             step = y - y_new if abs(y) < abs(x) else x_new - x
             if abs(step) <= NEGLIGIBLE_STEP:
@@ -247,6 +157,9 @@ def run_exchange(
                 loads[k] += step * (2.0 * slopes[k] + step * curves[k])
                 for asset in range(n):
                     pulls[k, asset] += step * (shapes[k, i, asset] - shapes[k, j, asset])
+            for k in range(len(reaches)):
+                u, v = x - anchors[k, i], y - anchors[k, j]
+                distances[k] += abs(u + step) - abs(u) + abs(v - step) - abs(v)
             if by_weight:
                 _set_leaf(tree, i, x_new)
                 _set_leaf(tree, j, y_new)
@@ -255,7 +168,7 @@ def run_exchange(
     return state
 
 
-@_compiled
+@compiled
 def _recompute(
     weights: Floats,
     columns: Floats,
@@ -281,3 +194,32 @@ def _recompute(
                     pulls[k, other] += offset * shapes[k, asset, other]
         for asset in range(n):
             loads[k] += pulls[k, asset] * (weights[asset] - centers[k, asset])
+
+
+@compiled
+def _recount(weights: Floats, anchors: Floats, rules: Floats, distances: Floats, large: Floats) -> None:
+    distances[:] = 0.0
+    large[:] = 0.0
+    for asset in range(len(weights)):
+        size = abs(weights[asset])
+        for k in range(len(anchors)):
+            distances[k] += abs(weights[asset] - anchors[k, asset])
+        for k in range(len(rules)):
+            large[k, 0] += size > rules[k, 0]
+            large[k, 1] += size * (size > rules[k, 0])
+
+
+@compiled
+def _recount_pair(rules: Floats, large: Floats, x: float, y: float, x_new: float, y_new: float) -> bool:
+    """Whether the new pair meets every rule, and if so count it. Staying put otherwise keeps the law."""
+    for commit in (False, True):
+        for k in range(len(rules)):
+            count, total = large[k, 0], large[k, 1]
+            for size, sign in ((abs(x), -1.0), (abs(y), -1.0), (abs(x_new), 1.0), (abs(y_new), 1.0)):
+                if size > rules[k, 0]:
+                    count, total = count + sign, total + sign * size
+            if commit:
+                large[k, 0], large[k, 1] = count, total
+            elif count > rules[k, 1] or total > rules[k, 2]:
+                return False
+    return True

@@ -1,0 +1,153 @@
+"""Points at which a walk can start when a body has size rules or a surface.
+
+Both searches are hard in general, so they are heuristics, and their errors say so. They only find starts: the law
+is never replaced by that of a convex piece.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from randfolio.arrays import Flags, Floats
+from randfolio.errors import InfeasibleError, listing
+from randfolio.geometry.frame import null_frame
+from randfolio.geometry.programs import FLAT, Walls, cheapest_point, deepest_point, project
+from randfolio.geometry.shapes import ROUNDING, Ellipsoid, Rows, SizeRule
+from randfolio.geometry.simplify import can_bind, normalise
+from randfolio.geometry.system import System
+
+RANKINGS = 8
+SHUFFLED_NAMES = 300
+SURFACE_TRIES = 12
+CLIMBS = 6
+
+
+def find_starts(system: System, point: Floats) -> Floats:
+    """(k, n) points of ``system``, given one strictly inside its convex part."""
+    region = replace(system, rules=(), surface=None)
+    if rules := [rule for rule in system.rules if can_bind(rule, system)]:
+        for rule in rules:
+            _check_capacity(rule, system)
+        region, point = _convex_piece(system, rules, point)
+    return _surface_points(region, system.surface, point) if system.surface else point[None]
+
+
+def _check_capacity(rule: SizeRule, system: System) -> None:
+    """Raise if the rule and the caps provably cannot hold the budget with room to spare."""
+    forced = np.maximum(np.maximum(system.lower, -system.upper), 0)
+    if rule.breach(forced) > 0:
+        message = f"The Bounds alone force more large positions than {rule.name!r} allows. Loosen either."
+        raise InfeasibleError(message, [rule.name, "Bounds"])
+    if system.budget is None:
+        return
+    caps = np.sort(np.clip(system.upper, 0, 1e100))[::-1]
+    large = np.minimum(np.r_[0, np.cumsum(caps)], rule.total)
+    small = np.r_[np.cumsum(np.minimum(caps, rule.above)[::-1])[::-1], 0]
+    most = (large + small)[: int(min(rule.count, system.n)) + 1].max()
+    if most <= system.budget + ROUNDING:
+        raise InfeasibleError(
+            f"Under {rule.name!r} and the caps, {system.n} assets can hold at most {most:.4g} of the budget, which "
+            "leaves no room to sample. Add assets, or loosen either.",
+            [rule.name, "Bounds"],
+        )
+
+
+def _convex_piece(system: System, rules: list[SizeRule], point: Floats) -> tuple[System, Floats]:
+    """Decide which names may be large, so that the rules become bounds and rows with an interior."""
+    for ranking in _rankings(system, min(rule.above for rule in rules), point):
+        for counts in product(*(_large_counts(rule, system.n) for rule in rules)):
+            piece = replace(system, rules=())
+            for rule, count in zip(rules, counts, strict=True):
+                piece = _restricted(piece, rule, np.isin(np.arange(system.n), ranking[:count]))
+            if (piece.lower > piece.upper).any():
+                continue
+            convex = normalise(piece.convex_part())
+            deepest = deepest_point(convex)
+            if deepest is not None and deepest.margin > FLAT:
+                found = project(convex, deepest.point)
+                if Walls(convex).margin(found) > 0 and replace(system, surface=None).violation(found) <= 1e-10:
+                    # A solver's point can be exactly 0 in a held name, which would then pass for unheld.
+                    frame = null_frame(convex, found)
+                    if frame.dimension:
+                        nudge = frame.basis @ np.random.default_rng(0).standard_normal(frame.dimension)
+                        found = convex.towards(found, nudge, deepest.margin / 100)
+                    return replace(piece, surface=None), found
+    names = [rule.name for rule in rules]
+    raise InfeasibleError(
+        f"No portfolio was found that meets {listing(names)} with the other constraints. The set is not convex, so "
+        "this is no proof that there is none, but there is little room at best. Loosen a constraint.",
+        names,
+    )
+
+
+def _large_counts(rule: SizeRule, n: int) -> list[int]:
+    """The numbers of large names worth trying. With a total, more of them is not always more room."""
+    most = int(min(rule.count, n))
+    if rule.total == np.inf:
+        return [most]
+    most = int(min(most, rule.total / rule.above))
+    return sorted({round(share * most) for share in np.linspace(0, 1, 9)})
+
+
+def _rankings(system: System, above: float, point: Floats) -> Iterator[np.ndarray]:
+    """Orders of the names by their need to be large, from reweighted 1-norm minimisation, and then at random."""
+    import cvxpy as cp
+
+    rng, convex = np.random.default_rng(0), system.convex_part()
+    forced = (system.lower > above) | (system.upper < -above)
+    sizes = np.abs(point)
+    for _ in range(RANKINGS):
+        jitter = rng.uniform(1, 1.01, system.n)  # a solver would leave ties tied
+        yield np.argsort(-np.where(forced, np.inf, sizes * jitter), kind="stable")
+        prices = jitter / (1 + 10 * system.n * np.maximum(sizes - above, 0))
+        sparse = cheapest_point(convex, lambda w, prices=prices: prices @ cp.pos(cp.abs(w) - above))  # type: ignore[misc]
+        if sparse is None:
+            return
+        sizes = np.abs(0.99 * sparse + 0.01 * point)
+    for _ in range(SHUFFLED_NAMES // system.n):  # small bodies are cheap to try, and the most rugged
+        yield rng.permutation(system.n)
+
+
+def _restricted(system: System, rule: SizeRule, large: Flags) -> System:
+    lower = np.where(large, system.lower, np.maximum(system.lower, -rule.above))
+    upper = np.where(large, system.upper, np.minimum(system.upper, rule.above))
+    rows = system.rows
+    if rule.total < np.inf:
+        short = large & (upper <= 0)
+        lower = np.where(large & ~short, np.maximum(lower, 0), lower)
+        rows = Rows.joined([rows, Rows.single(large - 2.0 * short, -np.inf, rule.total, rule.name)])
+    return replace(system, lower=lower + 0.0, upper=upper, rows=rows)
+
+
+def _surface_points(region: System, surface: Ellipsoid, inner: Floats) -> Floats:
+    """Climb towards corners outside the ellipsoid, and take the points where the way there crosses it.
+
+    The points furthest apart come first, so that chains start in different pieces if there are any.
+    """
+    rng = np.random.default_rng(0)
+    bounded = replace(region, ellipsoids=(*region.ellipsoids, replace(surface, limit=9 * surface.limit)))
+    extremes = np.argsort(-np.diag(surface.matrix))[: SURFACE_TRIES // 2]
+    found = []
+    for direction in [*np.eye(region.n)[extremes], *rng.standard_normal((SURFACE_TRIES // 2, region.n))]:
+        for _ in range(CLIMBS):
+            uphill = direction / (np.abs(direction).max() or 1)
+            corner = cheapest_point(bounded, lambda w, uphill=uphill: -uphill @ w)  # type: ignore[misc]
+            if corner is None:
+                break
+            ray = project(region, 0.999999 * corner + 0.000001 * inner) - inner
+            if (step := surface.reach(inner, ray)) < min(region.reach(inner, ray), 1.0):
+                found.append(inner + step * ray)
+                break
+            direction = surface.matrix @ (corner - surface.center)
+    if not found:
+        raise InfeasibleError(
+            f"No portfolio was found that reaches {surface.name!r} within the other constraints. The search is not "
+            "exhaustive, but there is little room at best. Lower its level.",
+            [surface.name],
+        )
+    spread = [found.pop(0)]
+    while found:
+        spread.append(found.pop(int(np.argmax([np.abs(np.array(spread) - each).sum(axis=1).min() for each in found]))))
+    return np.array(spread)

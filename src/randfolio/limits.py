@@ -1,0 +1,230 @@
+"""Mandates in the investor's words. Each is a constraint for `Body`; docs/api.md lists them."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from randfolio.arrays import Floats
+from randfolio.errors import InputError, listing, unknown_name
+from randfolio.geometry.constraints import Bounds, Cap, Composite, Linear, Quadratic
+from randfolio.geometry.inputs import Labels, aligned, finite, numbers, scalar, symmetric, vector, whole
+from randfolio.geometry.parsing import side
+from randfolio.geometry.shapes import Distance, SizeRule
+
+Weights = ArrayLike | Mapping[Hashable, float]
+
+
+@dataclass(frozen=True, eq=False)
+class GroupLimits(Composite):
+    """Limits on each group's total weight. ``groups`` gives every asset's sector, country or the like.
+
+    Each side is one number for all groups, or a mapping for some of them. With a ``benchmark``, the limits are
+    on the difference from it.
+    """
+
+    groups: Any
+    lower: float | Mapping[Hashable, float] | None = None
+    upper: float | Mapping[Hashable, float] | None = None
+    benchmark: Weights | None = None
+    name: str = "group"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        import pandas as pd
+
+        groups = aligned(self.groups, labels, "index", f"{self.name}: groups")
+        if not pd.api.types.is_list_like(groups) or len(groups) != n:
+            raise InputError(f"{self.name}: groups must give the group of each of the {n} assets.")
+        codes, found = pd.factorize(pd.Series(list(groups)))
+        if (codes < 0).any():
+            without = np.array(labels or range(n), dtype=object)[codes < 0]
+            raise InputError(f"{self.name}: {listing(without, 5)} have no group. Give them one, such as 'Other'.")
+        if self.lower is None and self.upper is None:
+            raise InputError(f"{self.name} has no limit; give lower, upper or both.")
+        members = (codes == np.arange(len(found))[:, None]).astype(np.float64)
+        base = members @ _portfolio(self.benchmark, n, labels, f"{self.name}: benchmark")
+        lower, upper = self._side(self.lower, -np.inf, list(found)), self._side(self.upper, np.inf, list(found))
+        return [Linear(members, base + lower, base + upper, [f"{self.name} {each}" for each in found])]
+
+    def _side(self, given: Any, absent: float, groups: list[Hashable]) -> Floats:
+        if hasattr(given, "items"):
+            for key in (given := dict(given.items())):
+                if key not in groups:
+                    raise InputError(f"{self.name}: {unknown_name('group', key, groups)}")
+            given = [absent if given.get(group) is None else given[group] for group in groups]
+        elif np.ndim(given) > 0:
+            raise InputError(f"{self.name}: give one limit for all groups, or a mapping from group to limit.")
+        return side(given, absent, len(groups), None, f"{self.name}: limit")
+
+
+@dataclass(frozen=True, eq=False)
+class ActiveWeights(Composite):
+    """Each weight is within ``band`` of the benchmark's, and not negative unless ``long_only`` is False."""
+
+    benchmark: Weights
+    band: Weights
+    long_only: bool = True
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        benchmark = _portfolio(self.benchmark, n, labels, "ActiveWeights: benchmark")
+        band = vector(self.band, n, labels, "ActiveWeights: band")
+        if (band < 0).any():
+            raise InputError("ActiveWeights: band must not be negative; 0.02 allows 2 points either way.")
+        return [Bounds(np.maximum(benchmark - band, 0 if self.long_only else -np.inf), benchmark + band)]
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure(Composite):
+    """Limits on ``scores @ w``, or on its difference from the ``benchmark``'s.
+
+    ``scores`` is (n,), or (n, k) with a column for each style.
+    """
+
+    scores: Any
+    lower: Any = None
+    upper: Any = None
+    benchmark: Weights | None = None
+    name: str = "exposure"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        what = f"{self.name}: scores"
+        rows = finite(numbers(aligned(self.scores, labels, "index", what), what), what)
+        if rows.ndim not in (1, 2) or len(rows) != n:
+            raise InputError(f"{what} has shape {rows.shape}; it needs a row for each of the {n} assets.")
+        if self.lower is None and self.upper is None:
+            raise InputError(f"{self.name} has no limit; give lower, upper or both.")
+        rows, styles = np.atleast_2d(rows.T), tuple(getattr(self.scores, "columns", ())) or None
+        base = rows @ _portfolio(self.benchmark, n, labels, f"{self.name}: benchmark")
+        lower = side(self.lower, -np.inf, len(rows), styles, f"{self.name}: lower")
+        upper = side(self.upper, np.inf, len(rows), styles, f"{self.name}: upper")
+        names = [f"{self.name} {style}" for style in styles] if styles else self.name
+        return [Linear(rows, base + lower, base + upper, names)]
+
+
+@dataclass(frozen=True, eq=False)
+class Variance(Composite):
+    """The variance is at most ``limit``, or with a ``benchmark`` at most ``limit`` times the benchmark's."""
+
+    covariance: ArrayLike
+    limit: float
+    benchmark: Weights | None = None
+    name: str = "variance"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        covariance = symmetric(self.covariance, n, labels, f"{self.name}: covariance")
+        limit = scalar(self.limit, f"{self.name}: limit")
+        if self.benchmark is not None:
+            benchmark = _portfolio(self.benchmark, n, labels, f"{self.name}: benchmark")
+            limit *= float(benchmark @ covariance @ benchmark)
+        return [Quadratic(covariance, limit, name=self.name)]
+
+
+@dataclass(frozen=True, eq=False)
+class Volatility(Composite):
+    """The volatility is at most ``limit``, or ``exactly`` that. It is annual if the covariance is."""
+
+    covariance: ArrayLike
+    limit: float
+    exactly: bool = False
+    name: str = "volatility"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        return [Quadratic(self.covariance, _squared(self.limit, self.name), name=self.name, surface=self.exactly)]
+
+
+@dataclass(frozen=True, eq=False)
+class TrackingError(Composite):
+    """The volatility of the difference from the ``benchmark`` is at most ``limit``, or ``exactly`` that."""
+
+    covariance: ArrayLike
+    benchmark: Weights
+    limit: float
+    exactly: bool = False
+    name: str = "tracking error"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        benchmark = _portfolio(self.benchmark, n, labels, f"{self.name}: benchmark")
+        return [Quadratic(self.covariance, _squared(self.limit, self.name), benchmark, self.name, self.exactly)]
+
+
+@dataclass(frozen=True, eq=False)
+class Turnover(Composite):
+    """One-way turnover from ``holdings``, half of ``sum(|w - holdings|)``, is at most ``limit``.
+
+    With the benchmark for ``holdings``, this is the active share.
+    """
+
+    holdings: Weights
+    limit: float
+    name: str = "turnover"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        holdings = _portfolio(self.holdings, n, labels, f"{self.name}: holdings")
+        return [Distance(holdings, 2 * scalar(self.limit, f"{self.name}: limit"), self.name)]
+
+
+@dataclass(frozen=True, eq=False)
+class LongShort(Composite):
+    """Allows short sales, with ``sum(|w|)`` at most ``gross``: 1.6 for a 130/30 fund.
+
+    ``lower`` and ``upper`` bound each weight.
+    """
+
+    gross: float
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
+    name: str = "gross exposure"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        return [Bounds(self.lower, self.upper), Distance(np.zeros(n), scalar(self.gross, self.name), self.name)]
+
+
+@dataclass(frozen=True, eq=False)
+class Ucits(Composite):
+    """The 5/10/40 rule: no weight is over ``cap``, and those over ``above`` add up to at most ``total``.
+
+    Each asset counts as its own issuer, and a short position counts towards the total by its size.
+    """
+
+    above: float = 0.05
+    cap: float = 0.10
+    total: float = 0.40
+    name: str = "UCITS"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        above, cap, total = (scalar(getattr(self, key), f"{self.name}: {key}") for key in ("above", "cap", "total"))
+        if not 0 < above <= min(cap, total):
+            raise InputError(f"{self.name}: above must be positive, and at most cap and total.")
+        return [Cap(cap), SizeRule(above, np.inf, total, self.name)]
+
+
+@dataclass(frozen=True, eq=False)
+class MaxHoldings(Composite):
+    """At most ``count`` weights are larger than ``above`` in size.
+
+    With ``above`` 0, every draw holds ``count`` names and the rest are exactly 0. docs/sampling.md gives that law.
+    """
+
+    count: int
+    above: float = 0.0
+    name: str = "number of holdings"
+
+    def parts(self, n: int, labels: Labels) -> Iterable[object]:
+        if (above := scalar(self.above, f"{self.name}: above")) < 0:
+            raise InputError(f"{self.name}: above must not be negative.")
+        return [SizeRule(above, whole(f"{self.name}: count", self.count, 1), np.inf, self.name)]
+
+
+def _portfolio(weights: Any, n: int, labels: Labels, what: str) -> Floats:
+    """(n,) weights, all 0 for None. A labelled portfolio need not list the assets that it does not hold."""
+    if labels is not None and hasattr(weights, "items") and len(held := dict(weights.items())) == len(weights):
+        weights = dict.fromkeys(labels, 0.0) | held
+    return finite(vector(0.0 if weights is None else weights, n, labels, what), what)
+
+
+def _squared(limit: float, name: str) -> float:
+    """A negative limit stays negative, and is refused later."""
+    value = scalar(limit, f"{name}: limit")
+    return value * value if value > 0 else value

@@ -1,0 +1,94 @@
+"""The exact law of a linear statistic, such as the return, of a Dirichlet portfolio."""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike
+
+from randfolio.arrays import Floats
+from randfolio.errors import InputError
+from randfolio.geometry.inputs import finite, numbers, vector
+from randfolio.sampling.exact.portfolios import checked_alpha, checked_matrix
+
+MOST_TOTAL_ALPHA = 50_000  # Varsi's recursion takes its square
+
+
+class LinearStatistic:
+    """``values @ w`` for w ~ Dirichlet(``alpha``), or for its shadow ``matrix @ w``.
+
+    ``mean``, ``variance``, ``skewness`` and ``excess_kurtosis`` hold for any alpha; the last two are NaN if all
+    values are equal. If ``values`` and ``alpha`` are both pandas Series, they are matched by label.
+    """
+
+    def __init__(self, values: ArrayLike, alpha: ArrayLike = 1.0, matrix: ArrayLike | None = None) -> None:
+        given = finite(numbers(values, "values"), "values")
+        if given.ndim != 1 or given.size == 0:
+            raise InputError(f"values has shape {given.shape}; give one number for each asset.")
+        series: Any = values
+        n, labels = len(given), tuple(series.index) if hasattr(series, "reindex") else None
+        self._alpha = checked_alpha(vector(alpha, n, labels, "alpha"), n)
+        self._values = given if matrix is None else given @ checked_matrix(matrix, n)
+        if np.ptp(given) == 0:
+            self._values = given
+
+        total, chances = self._alpha.sum(), self._alpha / self._alpha.sum()
+        self.mean = float(self._values[0] + chances @ (self._values - self._values[0]))
+        second, third, fourth = (chances @ (self._values - self.mean) ** power for power in (2, 3, 4))
+        self.variance = float(second / (total + 1))
+        self.skewness = self.excess_kurtosis = float("nan")
+        if second > 0:
+            self.skewness = float(2 * third / second**1.5 * np.sqrt(total + 1) / (total + 2))
+            excess = 6 * (total + 1) * fourth / second**2 - 6 * (2 * total + 3)
+            self.excess_kurtosis = float(excess / ((total + 2) * (total + 3)))
+
+    def cdf(self, level: ArrayLike) -> Floats:
+        """The chance of at most ``level``, by Varsi's recursion. It needs whole numbers for alpha, as 1 is."""
+        levels, values = numbers(level, "level"), self._repeated()
+        levels = np.clip(levels, values.min() - 1 - np.abs(values).max(), values.max())
+        return np.array([_varsi(values - each) for each in levels.ravel()]).reshape(levels.shape)[()]
+
+    def quantile(self, chance: ArrayLike) -> Floats:
+        """The inverse of `cdf`."""
+        from scipy.optimize import brentq
+
+        chances, values = numbers(chance, "chance"), self._repeated()
+        if ((chances < 0) | (chances > 1)).any():
+            raise InputError("chance must lie from 0 to 1.")
+        low, high = values.min(), values.max()
+
+        def solve(wanted: float) -> float:
+            if wanted in (0, 1) or low == high:
+                return float(high if wanted == 1 else low)
+            # Each tail is solved on its own side, where its small chance has all its digits.
+            sign, tail = (1, wanted) if wanted <= 0.5 else (-1, 1 - wanted)
+            tolerance = 1e-15 * (high - low)
+            return float(brentq(lambda x: _varsi(sign * (values - x)) - tail, low, high, xtol=tolerance, maxiter=500))
+
+        return np.array([solve(each) for each in chances.ravel()]).reshape(chances.shape)[()]
+
+    def _repeated(self) -> Floats:
+        """An alpha of k is k assets with one value under the uniform law."""
+        if (self._alpha % 1 != 0).any() or self._alpha.sum() > MOST_TOTAL_ALPHA:
+            raise InputError(
+                f"The exact CDF needs whole numbers for alpha that add up to at most {MOST_TOTAL_ALPHA:,}. "
+                "For any other law, use the moments or draw portfolios."
+            )
+        return np.repeat(self._values, self._alpha.astype(np.int64))
+
+
+@njit(cache=True, nogil=True)
+def _varsi(offsets: Floats) -> float:
+    """The share of the simplex on which ``offsets @ w <= 0``.
+
+    Every step is a weighted mean of two chances, so nothing cancels at any size, and ties need no care.
+    """
+    above = offsets[offsets > 0]
+    chances = np.zeros(len(above) + 1)
+    chances[0] = 1.0
+    for below in offsets[offsets < 0]:
+        for k in range(len(above)):
+            share = above[k] / (above[k] - below)
+            chance = share * chances[k + 1] - below / (above[k] - below) * chances[k]
+            chances[k + 1] = chance if chance > 1e-300 else 0.0  # subnormal numbers are very slow
+    return min(chances[-1], 1.0)
