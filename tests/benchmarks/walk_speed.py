@@ -10,6 +10,7 @@ import warnings
 import numpy as np
 
 import randfolio as rf
+from randfolio.sampling.choice import choose
 from randfolio.sampling.problem import pose
 from randfolio.sampling.walks.registry import WALKS
 
@@ -43,12 +44,13 @@ def cases(n):
 
 def measure(body, law, walk, seconds):
     """A table cell. Empty: the method does not serve the case. A dash: no estimate within the time."""
-    problem, moves = pose(body, law.get("alpha"), law.get("target")), None
-    if walk in WALKS:
-        if WALKS[walk].refusal(problem):
-            return ""
-        if (moves := int(seconds / EXCHANGE_MOVE_SECONDS / WALKS[walk].cost(problem))) < LEAST_MOVES:
-            return "–"
+    problem = pose(body, law.get("alpha"), law.get("target"))
+    method = choose(problem, walk, "auto", 0, np.random.default_rng(0)) if walk == "auto" else walk
+    if method in WALKS and WALKS[method].refusal(problem):
+        return ""
+    cost = WALKS[method].cost(problem) if method in WALKS else body.n / 10
+    if (moves := int(seconds / EXCHANGE_MOVE_SECONDS / cost)) < LEAST_MOVES:
+        return "–"
     start = time.process_time()
     try:
         found = rf.sample(body, DRAWS, walk=walk, seed=1, max_moves=moves, **law).diagnostics

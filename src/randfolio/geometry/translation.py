@@ -6,6 +6,7 @@ how the atoms combine.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import cvxpy as cp
@@ -30,6 +31,22 @@ class _Affine:
 
     matrix: Floats
     offset: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Atom:
+    """A non-linear cvxpy ``function`` of the weights."""
+
+    function: Any
+    variable: Any
+
+    @cached_property
+    def argument(self) -> _Affine:
+        function = self.function
+        if any(each.variables() for each in function.args[1:]) or getattr(function, "axis", None) is not None:
+            raise _UnsupportedError(f"this use of {type(function).__name__} is not supported")
+        (matrix,), offset = _coefficients(function.args[0], [self.variable])
+        return _Affine(matrix, offset)
 
 
 def translate(variable: Any, constraints: Iterable[Any]) -> tuple[list[Any], float | None]:
@@ -85,8 +102,9 @@ def _translate_one(constraint: Any, variable: Any, name: str) -> list[Any]:
     if is_equality:
         raise _UnsupportedError("a non-linear equality is not convex; for a given volatility use rf.Volatility")
     parts: list[Any] = []
+    found = [_Atom(function, variable) for function, _ in atoms]
     for row in range(len(offset)):
-        terms = [(atom, use[row]) for (atom, _), use in zip(atoms, uses, strict=True) if use[row].any()]
+        terms = [(atom, use[row]) for atom, use in zip(found, uses, strict=True) if use[row].any()]
         title = name if len(offset) == 1 else f"{name}[{row}]"
         parts += _nonlinear(terms, _Affine(rest[row][None], offset[row][None]), variable, title)
     return parts
@@ -131,13 +149,6 @@ def _with_values(expression: Any) -> Any:
     return expression.copy([_with_values(each) for each in expression.args]) if expression.args else expression
 
 
-def _argument(atom: Any, variable: Any) -> _Affine:
-    if any(each.variables() for each in atom.args[1:]) or getattr(atom, "axis", None) is not None:
-        raise _UnsupportedError(f"this use of {type(atom).__name__} is not supported")
-    (matrix,), offset = _coefficients(atom.args[0], [variable])
-    return _Affine(matrix, offset)
-
-
 def _linear(form: _Affine, name: str, is_equality: bool = False) -> Iterator[Any]:
     """``form <= 0``. Rows on one asset become bounds."""
     single = np.count_nonzero(form.matrix, axis=1) == 1
@@ -154,17 +165,17 @@ def _linear(form: _Affine, name: str, is_equality: bool = False) -> Iterator[Any
         yield Linear(form.matrix[~single], limits if is_equality else None, limits, name=name)
 
 
-def _nonlinear(terms: list[tuple[Any, Floats]], rest: _Affine, variable: Any, name: str) -> list[Any]:
+def _nonlinear(terms: list[tuple[_Atom, Floats]], rest: _Affine, variable: Any, name: str) -> list[Any]:
     """The sum of each atom's entries times their weights, plus ``rest``, is at most 0."""
-    if all(_is_square(atom) for atom, _ in terms):
+    if all(_is_square(atom.function) for atom, _ in terms):
         return [_quadratic(terms, rest, variable, name)] if terms else list(_linear(rest, name))
     if len(terms) > 1:
         raise _UnsupportedError("it adds up several non-linear functions that are not all squares")
-    atom, weights = terms[0]
+    atom, weights = terms[0][0].function, terms[0][1]
     is_concave = isinstance(atom, cp.min | cp.minimum)
     if ((weights > 0) if is_concave else (weights < 0)).any():
         raise _UnsupportedError("it is not convex")
-    inner, weight = _argument(atom, variable), np.abs(weights).max()
+    inner, weight = terms[0][0].argument, np.abs(weights).max()
     if isinstance(atom, cp.max | cp.min | cp.norm_inf) or (isinstance(atom, cp.abs) and np.count_nonzero(weights) == 1):
         entries = weights != 0 if isinstance(atom, cp.abs) else slice(None)
         signs = (1,) if isinstance(atom, cp.max) else (-1,) if is_concave else (1, -1)
@@ -175,7 +186,7 @@ def _nonlinear(terms: list[tuple[Any, Floats]], rest: _Affine, variable: Any, na
     if rest.matrix.any():
         raise _UnsupportedError("its limit depends on the weights")
     if isinstance(atom, cp.Pnorm) and atom.p == 2 and limit > 0:
-        squares = [(cp.sum_squares(atom.args[0]), np.ones(1))]
+        squares = [(_Atom(cp.sum_squares(atom.args[0]), variable), np.ones(1))]
         return [_quadratic(squares, _Affine(rest.matrix, np.array([-(limit**2)])), variable, name)]
     if isinstance(atom, cp.norm1 | cp.abs):
         scales = np.diag(inner.matrix) if inner.matrix.shape == (variable.size,) * 2 else np.zeros(1)
@@ -189,11 +200,11 @@ def _is_square(atom: Any) -> bool:
     return isinstance(atom, QuadForm | cp.quad_over_lin) or (isinstance(atom, Power) and atom.p.value == 2)
 
 
-def _quadratic(terms: list[tuple[Any, Floats]], rest: _Affine, variable: Any, name: str) -> Quadratic:
+def _quadratic(terms: list[tuple[_Atom, Floats]], rest: _Affine, variable: Any, name: str) -> Quadratic:
     """Add the terms up to ``w @ S @ w + 2 * slope @ w + constant``, and complete the square."""
     shape, slope, constant = np.zeros((variable.size,) * 2), rest.matrix[0] / 2, rest.offset.item()
-    for atom, weights in terms:
-        inner = _argument(atom, variable)
+    for term, weights in terms:
+        atom, inner = term.function, term.argument
         if isinstance(atom, QuadForm):
             given = atom.args[1].value
             middle = weights.item() * (given.toarray() if hasattr(given, "toarray") else np.atleast_2d(given))
