@@ -6,6 +6,9 @@ import pytest
 import yaml
 from markets import ROOT, settings
 
+import randfolio as rf
+from randfolio.sampling.choice import METHODS, ROUNDINGS
+
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / each / "README.md" for each in ("config", "data"))]
 
 
@@ -20,10 +23,18 @@ def test_every_configuration_shown_is_valid():
         assert settings(**overrides)["mandates"]
 
 
-def test_the_librarys_example_runs():
+@pytest.mark.parametrize("page", ["README.md", "docs/sampling.md"])
+def test_the_librarys_examples_run(page):
     names = {}
-    exec("\n".join(blocks(ROOT / "docs" / "sampling.md", "python")), names)
+    exec("\n".join(blocks(ROOT / page, "python")), names)
     assert names["draws"].diagnostics.converged
+
+
+def test_the_reference_has_every_public_name_and_walk():
+    reference, walks = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "walks.md"))
+    names = [*rf.__all__, *rf.exact.__all__, *rf.diagnostics.__all__]
+    assert [name for name in names if not re.search(rf"[`.]{name}[`(]", reference)] == []
+    assert [name for name in (*METHODS, *ROUNDINGS) if f"`{name}`" not in walks] == []
 
 
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))

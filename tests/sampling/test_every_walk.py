@@ -31,7 +31,7 @@ def form(w, matrix=RISK, center=CENTER):
 EXTRAS = {
     "quadratic": (rf.Quadratic(RISK, 0.3, CENTER), lambda w: form(w) <= 0.3),
     "distance": (rf.Turnover(HELD, 0.35), lambda w: np.abs(w - HELD).sum(axis=1) <= 0.7),
-    "rule": (rf.Ucits(0.25, 1, 0.65), lambda w: (w * (w > 0.25)).sum(axis=1) <= 0.65),
+    "rule": (rf.Ucits(0.3, 1, 0.7), lambda w: (w * (w > 0.3)).sum(axis=1) <= 0.7),
     "groups": (rf.Linear(GROUP, 0.4, 0.4), lambda w: np.abs(w @ GROUP - 0.4) < 0.003),
     "oblique": (rf.Linear(BETA, 1, 1), lambda w: np.abs(w @ BETA - 1) < 0.002),
     "surface": (rf.Quadratic(RISK, 0.2, CENTER, surface=True), lambda w: np.abs(form(w) - 0.2) < 0.003),
@@ -129,3 +129,15 @@ def test_what_a_walk_cannot_serve_is_refused_with_one_that_can(walk):
             rf.sample(body_with(features), 10, walk=walk, **law(target))
         offered = str(refusal.value).split("'")[-2]
         assert rf.sample(body_with(features), 10, walk=offered, seed=3, **law(target)).diagnostics.converged
+
+
+def test_two_rules_that_break_the_body_into_pieces_are_flagged():
+    rules = [rf.MaxHoldings(3), rf.Ucits(0.25, 1, 0.65)]
+    with pytest.warns(rf.ConvergenceWarning, match="separate pieces"):
+        rf.sample(
+            rf.Body(N, [rf.Bounds(LOWER, UPPER), rf.Linear(ROWS, LOW, HIGH), *rules]),
+            400,
+            walk="swap",
+            seed=4,
+            max_moves=10**6,
+        )

@@ -6,11 +6,11 @@ is never replaced by that of a convex piece.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
-from randfolio.arrays import Flags, Floats
+from randfolio.arrays import Flags, Floats, Ints
 from randfolio.errors import InfeasibleError, listing
 from randfolio.geometry.frame import null_frame
 from randfolio.geometry.programs import FLAT, Walls, cheapest_point, deepest_point, project
@@ -22,16 +22,33 @@ RANKINGS = 8
 SHUFFLED_NAMES = 300
 SURFACE_TRIES = 12
 CLIMBS = 6
+OTHER_PIECES = 9
+Piece = tuple[System, Floats]  # a convex subset, and a point inside it
 
 
 def find_starts(system: System, point: Floats) -> Floats:
-    """(k, n) points of ``system``, given one strictly inside its convex part."""
-    region = replace(system, rules=(), surface=None)
+    """(k, n) points of ``system``, given one strictly inside its convex part.
+
+    Those furthest apart come first, so that chains start in different pieces and R-hat shows if they stay there.
+    """
+    pieces = [(replace(system, rules=(), surface=None), point)]
     if rules := [rule for rule in system.rules if can_bind(rule, system)]:
         for rule in rules:
             _check_capacity(rule, system)
-        region, point = _convex_piece(system, rules, point)
-    return _surface_points(region, system.surface, point) if system.surface else point[None]
+        pieces = _convex_pieces(system, rules, point)
+    found = [inner for _, inner in pieces]
+    if surface := system.surface:
+        found = [each for region, inner in pieces[:4] for each in _surface_points(region, surface, inner)]
+        if not found:
+            raise InfeasibleError(
+                f"No portfolio was found that reaches {surface.name!r} within the other constraints. The search is "
+                "not exhaustive, but there is little room at best. Lower its level.",
+                [surface.name],
+            )
+    spread = [found.pop(0)]
+    while found:
+        spread.append(found.pop(int(np.argmax([np.abs(np.array(spread) - each).sum(axis=1).min() for each in found]))))
+    return np.array(spread)
 
 
 def _check_capacity(rule: SizeRule, system: System) -> None:
@@ -54,32 +71,46 @@ def _check_capacity(rule: SizeRule, system: System) -> None:
         )
 
 
-def _convex_piece(system: System, rules: list[SizeRule], point: Floats) -> tuple[System, Floats]:
-    """Decide which names may be large, so that the rules become bounds and rows with an interior."""
-    for ranking in _rankings(system, min(rule.above for rule in rules), point):
-        for counts in product(*(_large_counts(rule, system.n) for rule in rules)):
-            piece = replace(system, rules=())
-            for rule, count in zip(rules, counts, strict=True):
-                piece = _restricted(piece, rule, np.isin(np.arange(system.n), ranking[:count]))
-            if (piece.lower > piece.upper).any():
-                continue
-            convex = normalise(piece.convex_part())
-            deepest = deepest_point(convex)
-            if deepest is not None and deepest.margin > FLAT:
-                found = project(convex, deepest.point)
-                if Walls(convex).margin(found) > 0 and replace(system, surface=None).violation(found) <= 1e-10:
-                    # A solver's point can be exactly 0 in a held name, which would then pass for unheld.
-                    frame = null_frame(convex, found)
-                    if frame.dimension:
-                        nudge = frame.basis @ np.random.default_rng(0).standard_normal(frame.dimension)
-                        found = convex.towards(found, nudge, deepest.margin / 100)
-                    return replace(piece, surface=None), found
-    names = [rule.name for rule in rules]
-    raise InfeasibleError(
-        f"No portfolio was found that meets {listing(names)} with the other constraints. The set is not convex, so "
-        "this is no proof that there is none, but there is little room at best. Loosen a constraint.",
-        names,
+def _convex_pieces(system: System, rules: list[SizeRule], point: Floats) -> list[Piece]:
+    """Search hard for one piece, and then at random for others."""
+    rng, counts = np.random.default_rng(0), list(product(*(_large_counts(rule, system.n) for rule in rules)))
+    rankings = _rankings(system, min(rule.above for rule in rules), point)
+    tried = (_piece(system, rules, ranking, each) for ranking in rankings for each in counts)
+    if (first := next(filter(None, tried), None)) is None:
+        names = [rule.name for rule in rules]
+        raise InfeasibleError(
+            f"No portfolio was found that meets {listing(names)} with the other constraints. The set is not convex, "
+            "so this is no proof that there is none, but there is little room at best. Loosen a constraint.",
+            names,
+        )
+    others = (
+        _piece(system, rules, rng.permutation(system.n), counts[rng.integers(len(counts))])
+        for _ in range(max(3, SHUFFLED_NAMES // system.n))
     )
+    return [first, *islice(filter(None, others), OTHER_PIECES)]
+
+
+def _piece(system: System, rules: list[SizeRule], ranking: Ints, counts: tuple[int, ...]) -> Piece | None:
+    """Let only the first names be large, which turns the rules into bounds and rows. None without an interior."""
+    piece = replace(system, rules=())
+    for rule, count in zip(rules, counts, strict=True):
+        forced = (system.lower > rule.above) | (system.upper < -rule.above)
+        barred = (system.lower >= -rule.above) & (system.upper <= rule.above)
+        order = ranking[np.argsort((1 * barred - forced)[ranking], kind="stable")]
+        piece = _restricted(piece, rule, np.isin(np.arange(system.n), order[:count]))
+    if (piece.lower > piece.upper).any():
+        return None
+    convex = normalise(piece.convex_part())
+    if (deepest := deepest_point(convex)) is None or deepest.margin <= FLAT:
+        return None
+    found = project(convex, deepest.point)
+    if Walls(convex).margin(found) <= 0 or replace(system, surface=None).violation(found) > 1e-10:
+        return None
+    # A solver's point can be exactly 0 in a held name, which would then pass for unheld.
+    if (frame := null_frame(convex, found)).dimension:
+        nudge = frame.basis @ np.random.default_rng(0).standard_normal(frame.dimension)
+        found = convex.towards(found, nudge, deepest.margin / 100)
+    return replace(piece, surface=None), found
 
 
 def _large_counts(rule: SizeRule, n: int) -> list[int]:
@@ -91,16 +122,15 @@ def _large_counts(rule: SizeRule, n: int) -> list[int]:
     return sorted({round(share * most) for share in np.linspace(0, 1, 9)})
 
 
-def _rankings(system: System, above: float, point: Floats) -> Iterator[np.ndarray]:
+def _rankings(system: System, above: float, point: Floats) -> Iterator[Ints]:
     """Orders of the names by their need to be large, from reweighted 1-norm minimisation, and then at random."""
     import cvxpy as cp
 
     rng, convex = np.random.default_rng(0), system.convex_part()
-    forced = (system.lower > above) | (system.upper < -above)
     sizes = np.abs(point)
     for _ in range(RANKINGS):
         jitter = rng.uniform(1, 1.01, system.n)  # a solver would leave ties tied
-        yield np.argsort(-np.where(forced, np.inf, sizes * jitter), kind="stable")
+        yield np.argsort(-sizes * jitter, kind="stable")
         prices = jitter / (1 + 10 * system.n * np.maximum(sizes - above, 0))
         sparse = cheapest_point(convex, lambda w, prices=prices: prices @ cp.pos(cp.abs(w) - above))  # type: ignore[misc]
         if sparse is None:
@@ -121,11 +151,8 @@ def _restricted(system: System, rule: SizeRule, large: Flags) -> System:
     return replace(system, lower=lower + 0.0, upper=upper, rows=rows)
 
 
-def _surface_points(region: System, surface: Ellipsoid, inner: Floats) -> Floats:
-    """Climb towards corners outside the ellipsoid, and take the points where the way there crosses it.
-
-    The points furthest apart come first, so that chains start in different pieces if there are any.
-    """
+def _surface_points(region: System, surface: Ellipsoid, inner: Floats) -> list[Floats]:
+    """Climb towards corners outside the ellipsoid, and take the points where the way there crosses it."""
     rng = np.random.default_rng(0)
     bounded = replace(region, ellipsoids=(*region.ellipsoids, replace(surface, limit=9 * surface.limit)))
     extremes = np.argsort(-np.diag(surface.matrix))[: SURFACE_TRIES // 2]
@@ -141,13 +168,4 @@ def _surface_points(region: System, surface: Ellipsoid, inner: Floats) -> Floats
                 found.append(inner + step * ray)
                 break
             direction = surface.matrix @ (corner - surface.center)
-    if not found:
-        raise InfeasibleError(
-            f"No portfolio was found that reaches {surface.name!r} within the other constraints. The search is not "
-            "exhaustive, but there is little room at best. Lower its level.",
-            [surface.name],
-        )
-    spread = [found.pop(0)]
-    while found:
-        spread.append(found.pop(int(np.argmax([np.abs(np.array(spread) - each).sum(axis=1).min() for each in found]))))
-    return np.array(spread)
+    return found

@@ -18,6 +18,7 @@ from randfolio.sampling.driver import Run, run_chains, target_ess
 from randfolio.sampling.problem import Gaussian, Problem, pose
 from randfolio.sampling.walks.registry import WALKS
 
+TRIAL_PROPOSALS = 4000
 LEAST_MOVES_A_DRAW = 10  # a default budget that buys fewer is not worth spending
 
 
@@ -53,11 +54,12 @@ def sample(
     set_up, *streams, trial = _generators(seed, 2 + chains)
     with threadpool_limits(1):  # the products are small, and must round alike on any number of cores
         problem = pose(body, alpha, target)
-        method = choose(problem, walk, rounding, 3 * count / (max_moves or np.inf), trial)
+        proposals = max_moves or _default_moves(problem, count, cost=max(body.n, 20) / 2)
+        method = choose(problem, walk, rounding, 3 * count / proposals, trial)
         if method in WALKS:
             run = _walk(problem, method, rounding, count, max_moves, set_up, streams)
         else:
-            weights, moves = _independent(problem, method, count, max_moves, set_up, trial)
+            weights, moves = _independent(problem, method, count, proposals, set_up, trial)
             run = Run(weights, np.arange(count) * chains // count, float(count), 1.0, True, moves)
         weights = run.weights * system_of(body).unit
         violation = float(body.violation(weights).max())
@@ -106,7 +108,7 @@ def _independent(
     problem: Problem,
     method: str,
     count: int,
-    max_moves: int | None,
+    budget: int,
     rng: np.random.Generator,
     trial: np.random.Generator,
 ) -> tuple[Floats, int]:
@@ -114,8 +116,7 @@ def _independent(
         proposal = rejection.tight_proposal(problem)
         assert proposal is not None
         return proposal.draw(count, rng), 0
-    budget = max_moves or _default_moves(problem, count, cost=max(problem.system.n, 20) / 2)
-    proposal, _ = rejection.best_proposal(problem, trial, 10 * rejection.TRIAL_PROPOSALS)
+    proposal, _ = rejection.best_proposal(problem, trial, TRIAL_PROPOSALS)
     weights, tried = rejection.reject(problem, proposal, count, budget, rng)
     if len(weights) < count:
         raise InputError(

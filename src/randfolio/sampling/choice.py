@@ -1,5 +1,6 @@
 """Which methods can serve a problem, and which is best. The order rests on docs/measurements.md."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from randfolio.sampling.walks.registry import WALKS
 METHODS = ("auto", "exact", "rejection", *WALKS)
 ROUNDINGS = ("auto", "barrier", "john", "isotropic", "multiphase", "none")
 WORTHWHILE_ACCEPTANCE = 0.03  # about where rejection costs as much as a walk
+RUGGED_ACCEPTANCE = 0.0003
 
 
 def choose(problem: Problem, asked: str, rounding: str, least_rate: float, rng: np.random.Generator) -> str:
@@ -28,7 +30,10 @@ def choose(problem: Problem, asked: str, rounding: str, least_rate: float, rng: 
     if rejection.tight_proposal(problem):
         return "exact"
     walks, can_reject = _ranked_walks(problem), not _refusal(problem, "rejection")
-    if can_reject and (not walks or rejection.best_proposal(problem, rng)[1] >= max(WORTHWHILE_ACCEPTANCE, least_rate)):
+    # Only rejection is sure to weigh separate pieces rightly, which is worth some seconds on a small body.
+    is_rugged = (problem.system.rules or problem.system.surface) and problem.system.n <= 100
+    wanted = max(RUGGED_ACCEPTANCE if is_rugged else WORTHWHILE_ACCEPTANCE, least_rate)
+    if can_reject and (not walks or rejection.best_proposal(problem, rng, math.ceil(12 / wanted))[1] >= wanted):
         return "rejection"
     if not walks:
         raise InputError(_no_method(problem))

@@ -47,6 +47,9 @@ class Problem:
     def is_dirichlet(self) -> bool:
         return bool((self.alpha != 1).any())
 
+    def start(self, chain: int) -> Floats:
+        return self.starts[chain % len(self.starts)]
+
     @cached_property
     def frame(self) -> Frame:
         return null_frame(self.system, self.point)

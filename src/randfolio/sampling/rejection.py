@@ -13,7 +13,6 @@ from randfolio.sampling.exact.shapes import unit_ball, unit_sphere
 from randfolio.sampling.problem import Problem
 
 BATCH_ENTRIES = 2_000_000
-TRIAL_PROPOSALS = 400
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ def tight_proposal(problem: Problem) -> Proposal | None:
     return next((each for each in proposals(problem) if each.is_tight), None) if limits <= 1 else None
 
 
-def best_proposal(problem: Problem, rng: np.random.Generator, trials: int = TRIAL_PROPOSALS) -> tuple[Proposal, float]:
+def best_proposal(problem: Problem, rng: np.random.Generator, trials: int) -> tuple[Proposal, float]:
     """The proposal that a trial accepts most often, and how often. The trial's draws are not used."""
     rates = [(each, len(problem.system.select(each.draw(trials, rng))) / trials) for each in proposals(problem)]
     return max(rates, key=lambda pair: pair[1])

@@ -54,7 +54,7 @@ class ExchangeWalk(Walk):
     def start(self, number: int, rng: np.random.Generator) -> Chain:
         """Start most of the way from the centre to the boundary, towards a draw that ignores the limits."""
         problem = self._problem
-        center, direction = problem.starts[0], np.zeros(problem.system.n)
+        center, direction = problem.start(number), np.zeros(problem.system.n)
         for group in np.unique(self._groups[self._can_move]):
             members = self._groups == group
             target = dirichlet(problem.alpha[members], 1, rng)[0]

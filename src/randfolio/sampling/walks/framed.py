@@ -65,7 +65,7 @@ class FramedWalk(Walk):
 
     def start(self, number: int, rng: np.random.Generator) -> Chain:
         system = self.problem.system
-        center = self.problem.starts[0] if system.rules else self.frame.origin
+        center = self.problem.start(number) if system.rules else self.frame.origin
         direction = self.frame.basis @ rng.standard_normal(self.dimension)
         return Chain(self.lifted(system.towards(center, direction, 2 * self.spread)), rng)
 

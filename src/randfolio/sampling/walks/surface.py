@@ -42,7 +42,7 @@ class SurfaceWalk(FramedWalk):
         return Frame(np.zeros(n), np.eye(n))
 
     def start(self, number: int, rng: np.random.Generator) -> Chain:
-        return Chain(self.lifted(self.problem.starts[number % len(self.problem.starts)]), rng)
+        return Chain(self.lifted(self.problem.start(number)), rng)
 
     def run(self, chain: Chain, visited: Floats, thin: int) -> float:
         groups = self.problem.groups

@@ -32,7 +32,7 @@ class SwapWalk(FramedWalk):
         return Frame(np.zeros(self.problem.system.n), np.eye(self.problem.system.n))
 
     def start(self, number: int, rng: np.random.Generator) -> Chain:
-        system, point = self.problem.system, self.problem.starts[0]
+        system, point = self.problem.system, self.problem.start(number)
         held = system.free & (point != 0)
         if held.sum() > 1:
             direction = rng.standard_normal(system.n) * held
