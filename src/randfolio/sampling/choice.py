@@ -79,7 +79,8 @@ def _is_cramped(problem: Problem) -> bool:
             chord, room = (each.reach(point, trade) + each.reach(point, -trade) for each in (system, loose))
             shares.append(chord / room if room < np.inf else 0.0)
     # The break-even shares, as measured. Exchange's lead grows with the number of names.
-    return bool(shares and np.median(shares) < min(0.3, (25 if problem.is_dirichlet else 60) / system.n))
+    even = min(0.3, 3000 / system.n**2 if problem.is_dirichlet else 60 / system.n)
+    return bool(shares and np.median(shares) < even)
 
 
 def _no_method(problem: Problem) -> str:
