@@ -5,7 +5,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: study install test benchmark benchmark-walks
+.PHONY: study install test benchmark benchmark-walks benchmark-data
 
 study: install
 	@test -z "$(CONFIG)" -o -f "$(CONFIG)" || { echo "There is no file $(CONFIG). Set CONFIG to your YAML file." >&2; exit 1; }
@@ -31,3 +31,6 @@ benchmark: install
 
 benchmark-walks: install
 	$(BIN)/python tests/benchmarks/walk_speed.py $(ARGS)
+
+benchmark-data: install
+	$(BIN)/python tests/benchmarks/cleaning_speed.py $(ARGS)

@@ -2,9 +2,32 @@
 #   make CONFIG=my.yaml
 # config/README.md explains how the two merge, and docs/method.md what the settings mean.
 
-data:
-  source: synthetic # synthetic | tidy
-  path: null # the folder of a tidy panel; see docs/data.md
+data: # see docs/data.md
+  source: synthetic # synthetic | tidy | crsp | wrds | french | prices
+  path: null # your folder or file; wrds and french keep what they fetch in data/wrds and data/french
+  columns: {} # our name, then yours: {asset: Ticker, ret: Total Return}
+  # For files that are ambiguous. null lets each file decide.
+  date_order: null # dmy | mdy
+  decimal: null # "." | ","
+  return_unit: null # decimal | percent
+  encoding: null # for text in neither Unicode nor Windows-1252, such as cp1250
+  sheet: null # of a workbook in which several would fit
+  values: null # prices | returns, in a wide table
+  delisting_return: -0.3 # for a CRSP stock dropped for performance that has none; null leaves it missing
+  url: null # another address of French's industry file
+  max_gigabytes: 50 # unpacked
+  max_rows: 300000000
+  wrds: # the password goes in ~/.pgpass; see docs/crsp.md
+    user: null
+    format: ciz # ciz | legacy
+    frequency: daily # daily | monthly
+    first_year: null # null takes the years that the period needs, or else all
+    last_year: null
+    jkp_table: contrib.global_factor # null goes without
+    host: null # null takes PGHOST, or else WRDS's own; and likewise for the rest
+    port: null
+    database: null
+    sslmode: null
 
 # The months whose returns are earned, as "YYYY-MM". null goes as far as the data allows.
 period: {start: null, end: null}

@@ -19,7 +19,7 @@ def test_imports_run_one_way():
                 node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
             ]
             used = {module.split(".")[1] for module in modules if module.startswith("randfolio.")}
-            assert used <= allowed | {layer, "errors", "arrays"}, path
+            assert used <= allowed | {layer, "errors", "arrays", "atomic"}, path
 
 
 def test_every_public_name_resolves():

@@ -5,44 +5,17 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
 
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from markets import ROOT, small_market, write_tidy
+from markets import small_market, write_tidy
+from runs import command, run, tables
 
 import randfolio as rf
 
 pytestmark = pytest.mark.xdist_group("workflow")  # one worker makes the finished study once
-
-STUDY = {
-    "data": {"source": "tidy", "path": "my data"},
-    "period": {"start": "2020-10", "end": "2020-12"},
-    "universe": {"coverage": 1.0, "history_months": 12},
-    "covariance": {"months": 12},
-    "sampling": {"portfolios": 40},
-    "factors": {"low_beta": {"styles": {"beta": -1}}, "quality": None, "size": None, "momentum": None},
-    "mandates": {"capped": {"max_weight": 0.2, "sectors": {"Energy": [None, 0]}}},
-    "figures": {"dpi": 50},
-    "results": "out",
-}
-
-
-def command(folder, *arguments, cores=2, **changes):
-    (folder / "my.yaml").write_text(yaml.safe_dump(STUDY | changes))
-    options = ["--snakefile", ROOT / "Snakefile", "--cores", str(cores), "--configfile", "my.yaml"]
-    return [sys.executable, "-m", "snakemake", *arguments, *options]
-
-
-def run(folder, *arguments, succeeds=True, **changes):
-    done = subprocess.run(
-        command(folder, *arguments, **changes), cwd=folder, capture_output=True, text=True, timeout=600
-    )
-    assert (done.returncode == 0) == succeeds, done.stderr
-    return done.stdout + done.stderr
 
 
 def rules_run(output):
@@ -51,10 +24,6 @@ def rules_run(output):
 
 def stamps(folder, part):
     return {path: path.stat().st_mtime_ns for path in (folder / "out" / part).rglob("*.*")}
-
-
-def tables(folder):
-    return {path.name: path.read_text() for path in (folder / "out" / "tables").iterdir()}
 
 
 @pytest.fixture
@@ -106,7 +75,7 @@ def test_the_tables_agree_with_a_calculation_from_the_raw_data(finished):
 def test_the_report_is_self_contained_and_records_its_making(finished):
     page = (finished / "out" / "report.html").read_text()
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
-    assert page.count("<img") == len(list((finished / "out" / "figures").glob("*.pdf"))) == 8
+    assert page.count("<img") == len(list((finished / "out" / "figures").glob("*.pdf"))) == 9
     for words in [rf.__version__, "returns.parquet, SHA-256", "portfolios: 40", "0.128"]:
         assert words in page
 

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 from randfolio.errors import ConvergenceWarning, InfeasibleError
 
 if TYPE_CHECKING:
-    from randfolio.data.tidy import read_panel
+    from randfolio.data.french import read_french
+    from randfolio.data.jkp import read_jkp_factors
+    from randfolio.data.sources import read_panel
     from randfolio.geometry.body import Body
     from randfolio.geometry.constraints import Bounds, Linear, Quadratic
     from randfolio.limits import (
@@ -52,6 +54,8 @@ __all__ = [
     "diagnostics",
     "exact",
     "load_month",
+    "read_french",
+    "read_jkp_factors",
     "read_panel",
     "sample",
 ]
@@ -64,7 +68,9 @@ _HOMES = {
     "Linear": "geometry.constraints",
     "Quadratic": "geometry.constraints",
     "load_month": "pipeline.store",
-    "read_panel": "data.tidy",
+    "read_french": "data.french",
+    "read_jkp_factors": "data.jkp",
+    "read_panel": "data.sources",
     "sample": "sampling.api",
     "Gaussian": "sampling.problem",
 }

@@ -36,7 +36,7 @@ def test_identifiers_stay_text(tmp_path):
     panel = read(tmp_path)
     assert panel.returns["asset"].tolist() == ["0012", "NA"]
     assert panel.assets.set_index("asset")["sector"].to_dict() == {"0012": "Energy", "NA": "Financials"}
-    assert panel.notes == ()
+    assert panel.notes == ("These styles were derived from returns and caps: 'size'.",)
 
 
 @pytest.mark.parametrize("date", ["20200102", "2020-01-02 00:00:00", "2020-01-02T16:00:00-05:00", " 2020-1-2"])
@@ -71,7 +71,7 @@ def test_every_change_is_noted(tmp_path, caplog):
 @pytest.mark.parametrize(
     ("changed", "message"),
     [
-        ({"assets": None}, "neither assets.parquet nor assets.csv"),
+        ({"returns": None}, "no table named returns"),
         ({"returns": "date,asset,return\n2020-01-02,NA,0.01\n"}, "returns.csv lacks the column 'ret'"),
         ({"returns": HEADER}, "returns.csv has no rows"),
         ({"returns": ""}, "returns.csv cannot be read"),
@@ -84,9 +84,8 @@ def test_every_change_is_noted(tmp_path, caplog):
         ({"returns": HEADER + "2020-01-02,NA,0.01,-1e9,1e7\n"}, "column 'market_cap'"),
         ({"returns": HEADER + "2020-01-02,,0.01,1e9,1e7\n"}, "needs an identifier"),
         ({"returns": HEADER + "2020-01-02,NA,0,01,1e9,1e7\n"}, "Expected 5 columns"),
-        ({"returns": FILES["returns"].replace(",", ";")}, "separated by commas"),
-        ({"returns": FILES["returns"].encode("utf-16")}, "not UTF-8"),
-        ({"characteristics": 'date,asset,roe\n2020-01-31,NA,"0,1"\n'}, "column 'roe' has '0,1'"),
+        ({"characteristics": FILES["characteristics"] + "2020-02-29,NA,high\n"}, "column 'roe' has 'high'"),
+        ({"assets": FILES["assets"].replace("Financials", '"Financials')}, "never closed"),
         ({"characteristics": "date,asset,roe,ROE\n2020-01-31,NA,1,2\n"}, "more than one column named 'roe'"),
         ({"characteristics": "date,asset,roe\n2020-01-31,12,0.1\n"}, "no asset in common"),
     ],
@@ -102,8 +101,25 @@ def test_a_missing_folder_two_copies_and_a_damaged_file(tmp_path):
     (tmp_path / "returns.parquet").write_text("not Parquet")
     with pytest.raises(ValueError, match=r"returns\.parquet cannot be read"):
         read(tmp_path, returns=None)
+    write_tidy(plain_panel(), tmp_path)
     with pytest.raises(ValueError, match="Keep only one"):
-        read(tmp_path)
+        read(tmp_path, characteristics=None, assets=None)
+
+
+def test_only_returns_are_needed_and_columns_may_have_the_users_names(tmp_path):
+    (tmp_path / "mine.csv").write_text("Day,Ticker,Total Return,Value\n2020-01-02,A,1.1,5\n2020-01-02,B,-2,6\n")
+    options = {"columns": {"date": "day", "asset": ["Symbol", "Ticker"], "ret": "Total Return"}}
+    with pytest.raises(ValueError, match=r"looks like percent.*data\.return_unit"):
+        rf.read_panel(tmp_path / "mine.csv", **options)
+    panel = rf.read_panel(tmp_path / "mine.csv", return_unit="percent", **options)
+    assert panel.returns["ret"].tolist() == [0.011, -0.02]
+    assert panel.lacks == ("market_cap", "dollar_volume", "sector")
+    assert panel.assets.to_numpy().tolist() == [["A", "", "Unknown"], ["B", "", "Unknown"]]
+    assert "'value' not used" in " ".join(panel.notes)
+    with pytest.raises(ValueError, match=r"data\.columns\.ticker: no file has a column 'asset'"):
+        rf.read_panel(tmp_path / "mine.csv", columns={"Ticker": "asset"})
+    with pytest.raises(ValueError, match="Did you mean 'date_order'"):
+        rf.read_panel(tmp_path / "mine.csv", dateorder="dmy")
 
 
 @pytest.mark.skipif(not US_LARGE.exists(), reason="needs the us_large panel, which cannot be shipped")

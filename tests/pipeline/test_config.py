@@ -32,6 +32,8 @@ from randfolio.sampling.choice import METHODS
         ({"universe": None}, "universe: empty"),
         ({"data": {"path": "mine"}}, "source: tidy"),
         ({"data": {"source": "tidy"}}, "data.path"),
+        ({"data": {"wrds": {"password": "x"}}}, "Put it in ~/.pgpass"),
+        ({"data": {"source": "wrds", "path": "postgresql://me:secret@host"}}, "data.path: this value cannot"),
         ({"data": {"source": "excel"}}, "one of 'synthetic', 'tidy'"),
     ],
 )
@@ -77,3 +79,10 @@ def test_a_mandate_may_choose_any_walk_without_changing_its_limits(walk):
     found = settings(mandates={"long_only": {"ucits": False, "sampling": {"walk": walk}}})
     assert (sampling_of(found, "long_only")["walk"], sampling_of(found, "dmf")["walk"]) == (walk, "auto")
     assert limits_of(found, "long_only") == {}
+
+
+def test_the_papers_preset_asks_wrds_for_the_papers_years():
+    preset = yaml.safe_load((ROOT / "config" / "presets" / "paper.yaml").read_text())
+    found = settings(**preset | {"data": {"source": "wrds"}})
+    assert (found["data"]["wrds"]["first_year"], found["data"]["wrds"]["last_year"]) == (1995, 2022)
+    assert (found["data"]["path"], found["universe"]["coverage"]) == ("data/wrds", 0.85)

@@ -1,11 +1,15 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from markets import formed, small_market
 
 import randfolio as rf
+from randfolio.atomic import atomically
 from randfolio.pipeline import formats, store
-from randfolio.pipeline.atomic import atomically
+from randfolio.pipeline.tables import read_table, write_table
 from randfolio.study.widening import Widening
 
 MONTH = pd.Period("2020-07")
@@ -54,3 +58,22 @@ def test_an_interrupted_write_leaves_the_old_output_and_nothing_else(tmp_path, f
         raise KeyboardInterrupt
     assert list(tmp_path.iterdir()) == [target]
     assert (target / "file" if folder else target).read_text() == "old"
+
+
+def test_a_study_stored_in_version_1_opens_whole(tmp_path):
+    """The archive is the store of a small synthetic study, as that version wrote it."""
+    shutil.unpack_archive(Path(__file__).parent / "store_version_1.zip", tmp_path)
+    month = rf.load_month(tmp_path, "calm", "2020-12")
+    assert month.weights.shape == (10, month.body.n)
+    assert month.body.violation(month.weights).max() < 1e-9
+    assert month.diagnostics.converged
+    panel = store.read_panel_months(tmp_path / "store" / "panel", pd.Period("2020-01"), pd.Period("2020-11"))
+    np.testing.assert_array_equal(formed(panel, "2020-12", history_months=6).benchmark, month.benchmark)
+    assert all(len(formats.read_frame(path)) for path in tmp_path.rglob("*.parquet"))
+
+
+def test_text_in_a_table_is_no_formula_and_comes_back_as_it_was(tmp_path):
+    texts = ["=1+1", "+A1", "-A1", "@SUM(1)", "\tx", " =x", "'=x", "NA", "0012"]
+    write_table(tmp_path / "a.csv", pd.DataFrame({"asset": texts, "value": -1.5}), "tidy")
+    assert (tmp_path / "a.csv").read_text().split("\n")[1:8] == [f"'{text},-1.5,tidy" for text in texts[:7]]
+    assert read_table(tmp_path / "a.csv")["asset"].tolist() == texts

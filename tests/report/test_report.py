@@ -37,7 +37,19 @@ def results_of(month_count):
     sampled = {"walk": "exchange", "min_ess": 50.0, "max_rhat": np.inf, "max_violation": 0.0}
     tables["diagnostics"] = monthly.assign(mandate="long_only", converged=False, relaxed=True, **sampled)
     tables["widening"] = monthly.assign(mandate="long_only", constraint=HOSTILE, side="lower", asked=0.1, used=0.05)
-    origin = {"synthetic": True, "rows": 1, "assets": 1, "first": "", "last": "", "files": {}, "notes": [HOSTILE]}
+    tables["data_screens"] = pd.DataFrame({"screen": [HOSTILE], "rows": np.nan, "stocks": np.nan, "skipped": True})
+    tables["data_coverage"] = monthly.assign(column=HOSTILE, stocks=10, with_value=5)
+    tables["data_suspicious"] = monthly.assign(kind=HOSTILE, cases=1, asset=HOSTILE, date="2020-01-31", value=4.0)
+    origin = {
+        "synthetic": True,
+        "rows": 1,
+        "assets": 1,
+        "first": "",
+        "last": "",
+        "files": {},
+        "notes": [HOSTILE],
+        "lacks": [],
+    }
     return Results(tables, config, origin)
 
 
@@ -63,7 +75,13 @@ def test_equal_scores_are_flagged_and_give_no_finding():
     assert (
         answer(results, "long_only") == "Paying pays, with strong evidence. Flat has no spread in exposure to judge by."
     )
-    for words in ["did not converge in 24 of 24", "were widened", "same Flat exposure", "no value for style"]:
+    for words in [
+        "did not converge in 24 of 24",
+        "were widened",
+        "same Flat exposure",
+        "no value for style",
+        "were skipped",
+    ]:
         assert words in " ".join(cautions(results))
 
 

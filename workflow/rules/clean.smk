@@ -1,20 +1,21 @@
 rule read_data:
-    """Read and check the user's tables, or make the synthetic market."""
+    """Read and check the user's data, or make the synthetic market; and write the data report."""
     input:
         sources,
     output:
+        **out.data_tables(),
         panel=directory(out.panel),
     log:
         out.log("read_data"),
     params:
         data=settings["data"],
-        synthetic=None if sources else settings["synthetic"],
+        synthetic=settings["synthetic"] if settings["data"]["source"] == "synthetic" else None,
         # A file replaced by an older one is a change too.
         stamps=file_stamps(sources),
         code=code_digest("data", "pipeline/clean.py"),
     resources:
-        mem_mb=3000,
-        runtime=10,
+        mem_mb=8000 if settings["data"]["source"] in ("crsp", "wrds") else 3000,
+        runtime=240 if settings["data"]["source"] == "wrds" else 20,
     script:
         "../scripts/read_data.py"
 
@@ -33,7 +34,7 @@ checkpoint plan_months:
         batch_months=settings["batch_months"],
         mandates=settings["mandates"],
         factors=settings["factors"],
-        code=code_digest("study/period.py", "pipeline/plan.py"),
+        code=code_digest("study/period.py", "study/needs.py", "pipeline/plan.py"),
     resources:
         mem_mb=1000,
         runtime=5,
@@ -44,3 +45,4 @@ checkpoint plan_months:
 rule clean:
     input:
         out.plan,
+        out.data_tables().values(),

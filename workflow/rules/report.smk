@@ -2,6 +2,7 @@ rule report:
     """The figures, and one self-contained page."""
     input:
         **out.tables(),
+        **out.data_tables(),
         panel=out.panel,
     output:
         page=out.report,

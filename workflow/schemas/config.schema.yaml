@@ -9,6 +9,9 @@ $defs:
     description: a name of letters, digits, _ and -, starting with a letter
     type: string
     pattern: ^[A-Za-z][A-Za-z0-9_-]{0,59}$
+  text: {description: "text in quotes, or null", type: [string, "null"]}
+  plain: {description: "a plain name with no password in it, or null", type: [string, "null"], pattern: '^(?!.*://)[^=\s]+$'}
+  year: {description: "a year such as 1995, or null", type: [integer, "null"], minimum: 1900, maximum: 2200}
   positive: {description: a number above 0, type: number, exclusiveMinimum: 0}
   count: {description: a whole number above 0, type: integer, minimum: 1}
   whole: {description: "a whole number, 0 or more", type: integer, minimum: 0}
@@ -46,8 +49,40 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      source: {enum: [synthetic, tidy]}
-      path: {description: the path of a folder, type: [string, "null"], minLength: 1}
+      source: {enum: [synthetic, tidy, crsp, wrds, french, prices]}
+      path: {description: "the path of a folder or file, and no URL", type: [string, "null"], pattern: "^(?!.*://)."}
+      columns:
+        description: "our column names, each with yours: {ret: Total Return}"
+        type: object
+        propertyNames: {description: a name in quotes, type: string}
+        additionalProperties:
+          description: the name of your column in quotes, or a list of names
+          type: [string, array]
+          items: {description: a name in quotes, type: string}
+      date_order: {enum: [dmy, mdy, null]}
+      decimal: {enum: [".", ",", null]}
+      return_unit: {enum: [decimal, percent, null]}
+      encoding: {$ref: "#/$defs/text"}
+      sheet: {$ref: "#/$defs/text"}
+      values: {enum: [prices, returns, null]}
+      delisting_return: {description: "a decimal from -1 to 0, or null", type: [number, "null"], minimum: -1, maximum: 0}
+      url: {description: "an address that starts with https://, or null", type: [string, "null"], pattern: "^https?://"}
+      max_gigabytes: {$ref: "#/$defs/positive"}
+      max_rows: {$ref: "#/$defs/count"}
+      wrds:
+        type: object
+        additionalProperties: false
+        properties:
+          user: {$ref: "#/$defs/plain"}
+          format: {enum: [ciz, legacy]}
+          frequency: {enum: [daily, monthly]}
+          first_year: {$ref: "#/$defs/year"}
+          last_year: {$ref: "#/$defs/year"}
+          jkp_table: {description: "schema.table, or null", type: [string, "null"], pattern: '^\w+\.\w+$'}
+          host: {$ref: "#/$defs/plain"}
+          port: {description: "a port number, or null", type: [integer, "null"], minimum: 1, maximum: 65535}
+          database: {$ref: "#/$defs/plain"}
+          sslmode: {enum: [disable, allow, prefer, require, verify-ca, verify-full, null]}
   period:
     type: object
     additionalProperties: false

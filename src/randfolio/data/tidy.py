@@ -1,130 +1,98 @@
-"""Read and check a folder in the tidy layout."""
+"""The tidy layout: a table of returns, and optional ones of characteristics, assets and sectors."""
 
-import logging
-from os import PathLike
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from randfolio.data.columns import as_dates, as_identifiers, as_numbers, as_text, is_text, refuse
-from randfolio.data.files import read_table, table_files
-from randfolio.data.panel import COLUMNS, UNKNOWN_SECTOR, Panel
-from randfolio.errors import InputError, listing, unknown_name
+from randfolio.data.assembly import assemble
+from randfolio.data.checks import check_amounts, check_returns, check_unit, one_row_each, without_infinities
+from randfolio.data.files.columns import Kind, read_columns, refuse
+from randfolio.data.files.formats import only_table, open_tables
+from randfolio.data.files.reading import Reading
+from randfolio.data.files.table import Table
+from randfolio.data.locate import TIDY_TABLES, input_files, may_be_data
+from randfolio.data.panel import Panel
+from randfolio.errors import InputError, listing
 
-logger = logging.getLogger(__name__)
-PERCENT_LIKE = 0.25  # no market's typical daily or monthly move is this large
+KEYS = {"date": Kind.DATE, "asset": Kind.ID}
+_NO = ("0", "false", "no")
+_YES = ("1", "true", "yes")
 
 
-def read_panel(path: str | PathLike[str], source: str = "tidy") -> Panel:
-    """Read the tables ``returns``, ``characteristics`` and ``assets`` (Parquet or CSV) from a folder.
+def read_tidy(path: Path, reading: Reading) -> Panel:
+    files = input_files(path, "tidy")
+    tables = _by_role(open_tables(files, ["asset", "date"], reading), path)
+    if path.is_dir() and len(tables) < 3:  # a misnamed table would otherwise go unnoticed
+        others = sorted(each.name for each in path.iterdir() if each not in files and may_be_data(each.name))
+        if others:
+            reading.note(f"Not read, because none is named {listing(TIDY_TABLES)}: {listing(others, 5)}.")
+    readers = {"returns": _returns, "characteristics": _characteristics, "assets": _assets, "sectors": _sectors}
+    frames = {role: one_row_each(readers[role](table, reading), table.name, reading) for role, table in tables.items()}
 
-    Returns are decimals; caps and volumes are dollars. Whatever is changed or left out is logged and listed
-    in ``panel.notes``. Anything ambiguous raises a ValueError that names the file and column.
-    """
-    if source != "tidy":
-        raise InputError(f"source: {unknown_name('source', source, ['tidy'])}")
-    files = table_files(Path(path).expanduser())
-    notes: list[str] = []
-    returns = _returns(files["returns"], notes)
-    characteristics = _characteristics(files["characteristics"], notes)
-    assets = _assets(files["assets"], notes)
-
-    traded = pd.Index(returns["asset"].unique())
-    for name, table in [("characteristics", characteristics), ("assets", assets)]:
-        absent = traded.difference(table["asset"].unique())
+    traded = frames["returns"]["asset"].cat.categories
+    for role in list(frames)[1:]:
+        named = frames[role]["asset"].cat.categories
+        absent = traded.difference(named)
         if len(absent) == len(traded):
             raise InputError(
-                f"{files[name]} has no asset in common with {files['returns'].name}: it has "
-                f"{listing(table['asset'].unique(), 3)}, against {listing(traded, 3)}. Use the same ids in both."
+                f"{tables[role].name} has no asset in common with {tables['returns'].short_name}: it has "
+                f"{listing(named, 3)}, against {listing(traded, 3)}. Use the same ids in both."
             )
         if len(absent):
-            notes.append(f"{files[name].name} has no row for {len(absent)} traded assets: {listing(absent, 5)}.")
-    assets = assets.set_index("asset").reindex(traded.union(assets["asset"]).sort_values().rename("asset"))
-    assets = assets.reset_index().fillna({"name": "", "sector": ""})
-    if (blank := assets["sector"] == "").any():
-        notes.append(f"{blank.sum()} assets have no sector and form the sector {UNKNOWN_SECTOR!r}.")
-        assets.loc[blank, "sector"] = UNKNOWN_SECTOR
-    for note in notes:
-        logger.warning(note)
-    return Panel(returns, characteristics, assets, notes=tuple(notes))
+            reading.note(f"{tables[role].short_name} has no row for {len(absent)} traded assets: {listing(absent, 5)}.")
+    if (known := frames.get("characteristics")) is not None and (
+        earlier := known[["asset"]].assign(month=known["date"].dt.to_period("M")).duplicated().sum()
+    ):
+        name = tables["characteristics"].short_name
+        reading.note(f"{name}: {earlier:,} rows have a later one in their month, which the study uses.")
+    return assemble(reading, **frames)
 
 
-def _open(path: Path, name: str) -> pd.DataFrame:
-    """The table, with its keys parsed."""
-    table = read_table(path)
-    if missing := [column for column in COLUMNS[name] if column not in table]:
-        raise InputError(
-            f"{path} lacks the column {listing(missing)}. It has {listing(table.columns)}; rename or add "
-            f"columns so that it has {listing(COLUMNS[name])}."
-        )
-    if table.empty:
-        raise InputError(f"{path} has no rows. Export it again.")
-    table["asset"] = as_identifiers(path, table["asset"])
-    if "date" in COLUMNS[name]:
-        table["date"] = as_dates(path, table["date"])
-    return table
+def _by_role(tables: list[Table], path: Path) -> dict[str, Table]:
+    """A table is known by the name of its file or sheet. A lone file is the returns, whatever its name."""
+    named: dict[str, list[Table]] = {role: [] for role in TIDY_TABLES}
+    for table in tables:
+        names = (each.strip().lower() for each in (table.sheet or "", table.stem))
+        if role := next((name for name in names if name in named), None):
+            named[role].append(table)
+    if not any(named.values()) and path.is_file():
+        named["returns"] = tables
+    if not named["returns"]:
+        raise InputError(f"{path} has no table named returns, such as returns.csv. Add one; see docs/data.md.")
+    if named["sectors"] and "date" not in named["sectors"][0] and named["assets"]:
+        del named["sectors"]  # a list of sectors kept beside the panel, and no history
+    needed = {"returns": (*KEYS, "ret"), "characteristics": KEYS, "assets": ("asset",), "sectors": (*KEYS, "sector")}
+    return {role: only_table(found, *needed[role]) for role, found in named.items() if found}
 
 
-def _returns(path: Path, notes: list[str]) -> pd.DataFrame:
-    table = _open(path, "returns")[list(COLUMNS["returns"])]
-    for name in ("ret", "market_cap", "dollar_volume"):
-        column = table[name] = as_numbers(path, table[name])
-        if np.isinf(column).any():
-            refuse(path, column, np.isinf(column), "Leave missing values empty.")
-        if name != "ret" and (column < 0).any():
-            refuse(path, column, column < 0, "It must be in dollars and not negative; leave missing values empty.")
-    returns = table["ret"]
-    if (typical := returns[returns != 0].abs().median()) > PERCENT_LIKE:
-        raise InputError(
-            f"{path}: column 'ret' looks like percent, since its typical size is {typical:.3g}. Divide it by "
-            "100: returns must be decimals, 0.01 for 1%."
-        )
-    if (returns < -1).any():
-        advice = "No loss exceeds 100%: divide returns in percent by 100, and leave missing ones empty."
-        refuse(path, returns, returns < -1, advice)
-    if missing := returns.isna().sum():
-        notes.append(f"{path.name}: {missing:,} rows have no return. They count as gaps, and earn 0 if held.")
-    return _one_row_each(table, ["date", "asset"], path, notes)
+def _returns(table: Table, reading: Reading) -> pd.DataFrame:
+    optional = {"market_cap": Kind.NUMBER, "dollar_volume": Kind.NUMBER, "eligible": Kind.TEXT}
+    kinds = KEYS | {"ret": Kind.RETURN} | {name: kind for name, kind in optional.items() if name in table}
+    frame = read_columns(table, kinds, reading)
+    unused = [name for name in table.positions if name not in map(table.find, kinds)]
+    if unused and not {"market_cap", "dollar_volume"} <= kinds.keys():
+        reading.note(f"{table.short_name}: {listing(unused, 8)} not used. Name any cap or volume in data.columns.")
+    for name in frame.columns.intersection(["market_cap", "dollar_volume"]):
+        check_amounts(frame[name].to_numpy(), table, name)
+    check_unit(frame["ret"].to_numpy(), table, "column 'ret'", reading)
+    check_returns(frame["ret"].to_numpy(), table, "ret")
+    if "eligible" in frame:
+        flags = frame["eligible"].array
+        words = flags.categories.str.lower()
+        if (unclear := ~words.isin(_NO + _YES)[flags.codes]).any():
+            refuse(table, "eligible", flags, unclear, "Write true or false.")
+        frame["eligible"] = words.isin(_YES)[flags.codes]
+    return frame
 
 
-def _characteristics(path: Path, notes: list[str]) -> pd.DataFrame:
-    table = _open(path, "characteristics")
-    for name in table.columns.drop(["date", "asset"]):
-        if is_text(table[name]):
-            notes.append(f"{path.name}: column {name!r} is not numeric and was left out.")
-            del table[name]
-            continue
-        column = as_numbers(path, table[name])
-        if infinite := np.isinf(column).sum():
-            notes.append(f"{path.name}: {infinite:,} infinite values in column {name!r} count as missing.")
-        table[name] = column.mask(np.isinf(column))
-    table = _one_row_each(table, ["date", "asset"], path, notes)
-    if earlier := table.assign(date=table["date"].dt.to_period("M")).duplicated(["date", "asset"]).sum():
-        notes.append(f"{path.name}: {earlier:,} rows have a later one in their month, which the study uses.")
-    return table
+def _characteristics(table: Table, reading: Reading) -> pd.DataFrame:
+    styles = dict.fromkeys((name for name in table.positions if name not in KEYS), Kind.STYLE)
+    return without_infinities(read_columns(table, KEYS | styles, reading), table.short_name, reading)
 
 
-def _assets(path: Path, notes: list[str]) -> pd.DataFrame:
-    table = _open(path, "assets")
-    table["name"], table["sector"] = as_text(table["name"]), as_text(table["sector"])
-    return _one_row_each(table, ["asset"], path, notes)
+def _assets(table: Table, reading: Reading) -> pd.DataFrame:
+    return read_columns(table, dict.fromkeys(table.positions, Kind.TEXT) | {"asset": Kind.ID}, reading)
 
 
-def _one_row_each(table: pd.DataFrame, keys: list[str], path: Path, notes: list[str]) -> pd.DataFrame:
-    """Sort by the keys, collapse identical rows, and refuse rows that share keys but disagree."""
-    repeated = table.duplicated(keys, keep=False)
-    if repeated.any():
-        distinct = table[repeated].drop_duplicates()
-        clashing = distinct[distinct.duplicated(keys, keep=False)].sort_values(keys)
-        if len(clashing):
-            first = clashing.iloc[0]
-            differing = clashing.columns[clashing.iloc[:2].nunique(dropna=False) > 1]
-            day = f" on {first['date']:%Y-%m-%d}" if "date" in keys else ""
-            raise InputError(
-                f"{path} has duplicate rows for asset {first['asset']!r}{day} that disagree in "
-                f"{listing(differing)} ({len(clashing):,} rows clash in all). Keep one row for each."
-            )
-        notes.append(f"{path.name}: {repeated.sum() - len(distinct):,} exact copies of rows were dropped.")
-        table = table.drop_duplicates(keys)
-    return table.sort_values(keys, ignore_index=True)
+def _sectors(table: Table, reading: Reading) -> pd.DataFrame:
+    return read_columns(table, KEYS | {"sector": Kind.TEXT}, reading)

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from randfolio.pipeline import formats, store
-from randfolio.pipeline.atomic import atomically
 from randfolio.pipeline.config import Settings
+from randfolio.pipeline.tables import write_table
 from randfolio.study.analysis import analyse, reference_statistics
 from randfolio.study.inference import InferenceRules
 from randfolio.study.widening import Widening
@@ -29,10 +29,9 @@ def write_tables(
     tables["benchmark"] = universe[["month", "return", "assets"]]
     tables["universe"] = universe.drop(columns="return")
     tables["diagnostics"], tables["widening"] = _sampling_tables(mandates, inputs["bodies"], inputs["draws"])
-    source = store.read_origin(inputs["panel"])["source"]  # so that no table of made-up data passes for real
+    source = store.read_origin(inputs["panel"])["source"]
     for name, table in tables.items():
-        with atomically(targets[name]) as draft:
-            table.assign(data=source).to_csv(draft, index=False)
+        write_table(targets[name], table, source)
 
 
 def _sampling_tables(

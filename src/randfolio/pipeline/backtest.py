@@ -21,10 +21,11 @@ def hold_references(
 ) -> None:
     """In the references, paths 1 to 5 are the quintiles and 6 is the benchmark."""
     folders = store.month_folders(formations)
-    market = Market(store.read_panel_months(panel, min(folders), max(folders)))
     holdings: dict[str, list[Holding]] = {name: [] for name in factors}
     stocks, universe = [], []
     for month in progress(sorted(folders), "benchmark and quintiles"):
+        if month == (batch := store.batch_months(folders[month]))[0]:  # all of CRSP at once would not fit
+            market = Market(store.read_panel_months(panel, batch[0], batch[-1]))
         formation = store.read_formation(folders[month], month)
         assets, benchmark = formation.assets, formation.benchmark
         returns = stock_returns(market, month, assets)

@@ -3,9 +3,9 @@
 import logging
 import math
 
+from randfolio.atomic import atomically
 from randfolio.errors import InfeasibleError, InputError, listing
 from randfolio.pipeline import store
-from randfolio.pipeline.atomic import atomically
 from randfolio.pipeline.config import Settings
 from randfolio.pipeline.supervision import progress
 from randfolio.study.covariance import covariance

@@ -13,7 +13,7 @@ from randfolio.errors import InputError, listing, unknown_name
 
 Settings = dict[str, Any]
 RISK_KEYS = {"max_variance", "max_volatility", "max_tracking_error"}
-TEXT_KEYS = ("results", "data.path", "figures.labels")
+TEXT_KEYS = ("results", "data.path", "data.columns", "data.sheet", "data.wrds.user", "figures.labels")
 EXPONENT_FORM = r"[-+]?\d+\.?\d*[eE][-+]?\d+"
 
 
@@ -25,6 +25,7 @@ def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings
     validator = Draft202012Validator(yaml.safe_load(schema.read_text(encoding="utf-8")))
     if problems := list(dict.fromkeys(map(_explain, validator.iter_errors(settings)))):
         raise InputError("\n".join(problems))
+    _complete_data(settings)
     _check_together(settings)
 
     for name, mandate in settings["mandates"].items():
@@ -102,10 +103,27 @@ def _explain(error: ValidationError) -> str:
     given: Any = error.instance
     if error.validator == "additionalProperties":
         unknown = [key for key in given if key not in rule["properties"]]
+        if where.startswith("data") and "password" in unknown:
+            return f"{where}: a password does not belong in the configuration. Put it in ~/.pgpass; see docs/crsp.md."
         return "\n".join(f"{where}: {unknown_name('key', key, rule['properties'])}" for key in unknown)
     wanted = f"one of {listing(rule['enum'])}" if "enum" in rule else rule.get("description", "a mapping of keys")
     shown = "empty" if given is None else repr(given) if isinstance(given, str) else str(given)
+    if where.startswith("data") and (where.startswith("data.wrds") or "://" in shown):
+        shown = "this value"  # which might hold a password
     return f"{where}: {shown} cannot be used here. Give {wanted}."
+
+
+def _complete_data(settings: Settings) -> None:
+    """Sources that fetch their own files have a usual folder, and WRDS is asked for the years that the period needs."""
+    data, period = settings["data"], settings["period"]
+    if data["source"] in ("french", "wrds"):
+        data["path"] = data["path"] or f"data/{data['source']}"
+    if data["source"] == "wrds":
+        wrds, history = data["wrds"], max(settings["universe"]["history_months"], settings["covariance"]["months"])
+        if period["start"] and not wrds["first_year"]:
+            wrds["first_year"] = (12 * int(period["start"][:4]) + int(period["start"][5:]) - 1 - history) // 12
+        if period["end"] and not wrds["last_year"]:
+            wrds["last_year"] = int(period["end"][:4])
 
 
 def _check_together(settings: Settings) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from randfolio.data.files import table_files
+from randfolio.data.download import fetch_industries
+from randfolio.data.locate import input_files
 from randfolio.errors import InputError
 
 PACKAGE = Path(__file__).parents[1]
@@ -23,11 +24,14 @@ def code_digest(*parts: str) -> str:
 
 
 def data_files(data: Mapping[str, Any]) -> list[str]:
-    """The files that the ``data`` setting names; none for the synthetic market."""
+    """The files that the ``data`` setting names, French's downloaded if need be; none for the synthetic market."""
     if data["source"] == "synthetic":
         return []
+    path = Path(data["path"]).expanduser()
+    if data["source"] == "french":
+        fetch_industries(path, data["url"])
     try:
-        return [str(path) for path in table_files(Path(data["path"]).expanduser()).values()]
+        return [str(file) for file in input_files(path, data["source"])]
     except InputError as error:
         raise InputError(f"data.path: {error}") from None
 

@@ -12,16 +12,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from randfolio.atomic import Location, atomically
 from randfolio.errors import InputError
-from randfolio.pipeline.atomic import atomically
-from randfolio.pipeline.layout import Location
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 Facts = dict[str, Any]
 
 
 def write_frame(path: Location, frame: pd.DataFrame, **facts: Any) -> None:
-    table = pa.Table.from_pandas(frame, preserve_index=False)
+    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
     with atomically(path) as draft:
         pq.write_table(table.replace_schema_metadata({"randfolio": _encode(facts)}), draft, row_group_size=250_000)
 

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterable
-from os import PathLike
 from pathlib import Path
 
-Location = str | PathLike[str]
+from randfolio.atomic import Location
+
 TABLES = (
     "summary", "paths", "benchmark", "diagnostics", "quintiles", "fits", "slopes", "deciles", "universe", "widening",
 )  # fmt: skip
+DATA_TABLES = ("data_screens", "data_coverage", "data_suspicious")
 FIGURE_FORMATS = ("png", "pdf")
 
 
@@ -38,8 +39,11 @@ class Layout:
     def paths(self, mandate: str = "{mandate}") -> str:
         return f"{self._store}/paths/{mandate}.parquet"
 
-    def tables(self) -> dict[str, str]:
-        return {name: f"{self.root}/tables/{name}.csv" for name in TABLES}
+    def tables(self, names: Iterable[str] = TABLES) -> dict[str, str]:
+        return {name: f"{self.root}/tables/{name}.csv" for name in names}
+
+    def data_tables(self) -> dict[str, str]:
+        return self.tables(DATA_TABLES)
 
     def figure(self, name: str, suffix: str) -> str:
         return f"{self.root}/figures/{name}.{suffix}"
@@ -48,6 +52,7 @@ class Layout:
         names = [
             "premia",
             "diagnostics",
+            "coverage",
             *(f"{kind}_{each}" for each in mandates for kind in ("exposure", "deciles")),
         ]
         return [self.figure(name, suffix) for name in names for suffix in FIGURE_FORMATS]

@@ -1,14 +1,17 @@
 """Hold the configuration against the data, and split the study's months into jobs."""
 
+import logging
 from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
 
-from randfolio.errors import InputError, unknown_name
 from randfolio.pipeline import formats, store
 from randfolio.pipeline.config import Settings
-from randfolio.study.period import holding_months
+from randfolio.study.needs import check_needs
+from randfolio.study.period import holding_months, without_thin_end
+
+logger = logging.getLogger(__name__)
 
 
 def plan_months(
@@ -21,26 +24,16 @@ def plan_months(
     target: str,
 ) -> None:
     origin = store.read_origin(panel)
-    for section, entries in [("factors", factors), ("mandates", mandates)]:
-        for name, entry in entries.items():
-            _check_names(f"{section}.{name}", entry, origin)
-    dates, scored = (
-        pd.DatetimeIndex(formats.read_frame(Path(panel, f"{table}.parquet"), columns=["date"])["date"].unique())
+    check_needs(factors, mandates, origin["styles"], None if "sector" in origin["lacks"] else origin["sectors"])
+    traded, known = (
+        formats.read_frame(Path(panel, f"{table}.parquet"), columns=["date"])["date"].value_counts()
         for table in ("returns", "characteristics")
     )
+    dates, scored = pd.DatetimeIndex(traded.index), pd.DatetimeIndex(known.index)
+    if not period["end"] and (full := without_thin_end(traded))[-1].to_period("M") < dates.max().to_period("M"):
+        logger.warning("Under half of the stocks have rows after %s, so the study ends there.", full[-1].date())
+        dates = full
     months = holding_months(dates, scored, period["start"], period["end"], history_months)
     # Batches follow the calendar, so a longer period reuses those already done.
     batches = [list(batch) for _, batch in groupby(months, lambda month: month.ordinal // batch_months)]
     formats.write_json(target, batches=[f"{each[0]}_{each[-1]}" for each in batches], mandates=list(mandates))
-
-
-def _check_names(where: str, entry: Settings, origin: Settings) -> None:
-    for key in ("styles", "sectors", "sector_weights"):
-        kind, table = ("style", "characteristics") if key == "styles" else ("sector", "assets")
-        valid = origin[f"{kind}s"]
-        for name in entry.get(key, {}):
-            if name not in valid:
-                raise InputError(
-                    f"{where}.{key}: {unknown_name(kind, name, valid)} These come from the {table} table. "
-                    f"Correct the name or add it to the data; `{name}: null` removes a default one."
-                )

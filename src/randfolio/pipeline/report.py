@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-import pandas as pd
-
+from randfolio.atomic import atomically
 from randfolio.pipeline import store
-from randfolio.pipeline.atomic import atomically
 from randfolio.pipeline.config import Settings
 from randfolio.pipeline.fingerprints import code_digest
 from randfolio.pipeline.layout import FIGURE_FORMATS, Layout
+from randfolio.pipeline.tables import read_table
 from randfolio.report.figures import draw_figures
 from randfolio.report.page import render_page
 from randfolio.report.results import Results
@@ -17,11 +16,7 @@ from randfolio.report.style import save
 
 def write_report(settings: Settings) -> None:
     out = Layout(settings["results"])
-    text = dict.fromkeys(("mandate", "factor", "portfolio"), str)
-    tables = {
-        name: pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
-        for name, path in out.tables().items()
-    }
+    tables = {name: read_table(path) for name, path in (out.tables() | out.data_tables()).items()}
     results = Results(tables, settings, store.read_origin(out.panel))
     images = {}
     for name, figure in draw_figures(results):

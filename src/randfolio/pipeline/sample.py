@@ -2,9 +2,9 @@
 
 import logging
 
+from randfolio.atomic import atomically
 from randfolio.errors import InputError
 from randfolio.pipeline import store
-from randfolio.pipeline.atomic import atomically
 from randfolio.pipeline.config import Settings
 from randfolio.pipeline.supervision import progress
 from randfolio.study.draws import SamplingRules, draw_month

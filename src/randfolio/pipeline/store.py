@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from randfolio.arrays import Floats
-from randfolio.data.files import TABLES
+from randfolio.atomic import Location
+from randfolio.data.locate import TIDY_TABLES
 from randfolio.data.panel import Panel
 from randfolio.errors import InputError, unknown_name
 from randfolio.geometry.body import Body, interior_of, system_of
 from randfolio.geometry.constraints import Bounds, Linear, Quadratic
 from randfolio.geometry.shapes import Distance, SizeRule
 from randfolio.pipeline import formats
-from randfolio.pipeline.layout import Layout, Location
+from randfolio.pipeline.layout import Layout
 from randfolio.sampling.diagnostics import Diagnostics
 from randfolio.study.formation import Formation
 from randfolio.study.widening import Widening
@@ -69,19 +70,24 @@ def month_folders(batches: Iterable[Location]) -> dict[pd.Period, Location]:
 
 
 def write_panel(folder: Path, panel: Panel, origin: formats.Facts) -> None:
-    for name in TABLES:
-        formats.write_frame(folder / f"{name}.parquet", getattr(panel, name))
-    formats.write_json(folder / "origin.json", synthetic=panel.synthetic, notes=panel.notes, **origin)
+    for name in TIDY_TABLES:
+        if (table := getattr(panel, name)) is not None:
+            formats.write_frame(folder / f"{name}.parquet", table)
+    facts = {"synthetic": panel.synthetic, "notes": panel.notes, "lacks": panel.lacks}
+    formats.write_json(folder / "origin.json", has_dated_sectors=panel.sectors is not None, **facts, **origin)
 
 
 def read_origin(folder: Location) -> formats.Facts:
-    return formats.read_json(Path(folder, "origin.json"))
+    new_in_version_2 = {"lacks": [], "has_dated_sectors": False}
+    return new_in_version_2 | formats.read_json(Path(folder, "origin.json"))
 
 
 def read_panel_months(folder: Location, first: pd.Period, last: pd.Period) -> Panel:
     within = [("date", ">=", first.start_time), ("date", "<", (last + 1).start_time)]
-    dated = (formats.read_frame(Path(folder, f"{name}.parquet"), filters=within) for name in TABLES[:2])
-    return Panel(next(dated), next(dated), formats.read_frame(Path(folder, "assets.parquet")))
+    dated = (formats.read_frame(Path(folder, f"{name}.parquet"), filters=within) for name in TIDY_TABLES[:2])
+    origin, assets = read_origin(folder), formats.read_frame(Path(folder, "assets.parquet"))
+    sectors = formats.read_frame(Path(folder, "sectors.parquet")) if origin["has_dated_sectors"] else None
+    return Panel(next(dated), next(dated), assets, sectors=sectors, lacks=tuple(origin["lacks"]))
 
 
 def write_formation(folder: Path, formation: Formation) -> None:

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TypeVar
 
+from randfolio.atomic import remove_leftovers
 from randfolio.errors import InputError
-from randfolio.pipeline.atomic import remove_leftovers
 from randfolio.pipeline.layout import Layout
 
 logger = logging.getLogger("randfolio")

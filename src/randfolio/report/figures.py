@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
@@ -15,6 +16,8 @@ from randfolio.report.results import Results
 from randfolio.sampling.diagnostics import RHAT_LIMIT, VIOLATION_LIMIT
 from randfolio.sampling.driver import target_ess
 
+MOST_COVERAGE_ROWS = 30
+
 
 def draw_figures(results: Results) -> Iterator[tuple[str, Figure]]:
     with style.styled():
@@ -23,6 +26,7 @@ def draw_figures(results: Results) -> Iterator[tuple[str, Figure]]:
             yield f"exposure_{mandate}", exposure_figure(results, mandate)
             yield f"deciles_{mandate}", deciles_figure(results, mandate)
         yield "diagnostics", diagnostics_figure(results)
+        yield "coverage", coverage_figure(results)
 
 
 def premia_figure(results: Results) -> Figure:
@@ -115,4 +119,26 @@ def diagnostics_figure(results: Results) -> Figure:
     style.date_axis(universe)
     figure.align_ylabels()
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, markerscale=1.6)
+    return figure
+
+
+def coverage_figure(results: Results) -> Figure:
+    rows = results.tables["data_coverage"]
+    used = {"ret", "market_cap", "dollar_volume", *results.styles}
+    columns = sorted(rows["column"].unique(), key=lambda name: name not in used)[:MOST_COVERAGE_ROWS]
+    shares = rows.assign(share=rows["with_value"] / rows["stocks"].where(rows["stocks"] > 0))
+    shares = shares.pivot(index="column", columns="month", values="share").loc[columns]
+    months = pd.period_range(shares.columns[0], periods=shares.shape[1] + 1, freq="M")
+    period = f"{months[0]} to {months[-2]}"
+    figure = style.new_figure(results, "Coverage of the data", 0.3 + 0.022 * len(columns), period)
+    count, grid = figure.subplots(2, sharex=True, height_ratios=[6, len(columns) + 1])
+    edges, stocks = months.to_timestamp().to_numpy(), rows.groupby("month")["stocks"].first().to_numpy()
+    count.step(edges, np.r_[stocks, stocks[-1]], where="post", color=style.GREY)
+    count.set(ylabel="Eligible stocks", ylim=(0, 1.1 * stocks.max()))
+    mesh = grid.pcolormesh(edges, np.arange(len(columns) + 1), shares, cmap="Blues", vmin=0, vmax=1, rasterized=True)
+    grid.set_yticks(np.arange(len(columns)) + 0.5, [name[:30] for name in columns])
+    grid.set_ylim(len(columns), 0)
+    style.date_axis(grid)
+    bar = figure.colorbar(mesh, ax=grid, location="bottom", shrink=0.5, aspect=35, label="Share of them with a value")
+    style.percent_axis(bar.ax.xaxis)
     return figure

@@ -48,6 +48,13 @@ def answer(results: Results, mandate: str) -> str:
 def cautions(results: Results) -> list[str]:
     """What went other than asked, and so qualifies the answer."""
     found = []
+    if "market_cap" in results.origin["lacks"]:
+        found.append(
+            "The data has no market caps, so the benchmark is equally weighted and no stock is left out as small."
+        )
+    screens = results.tables["data_screens"]
+    if skipped := list(screens["screen"][screens["skipped"].astype(bool)]):
+        found.append(f"The data lacks the columns for these screens, which were skipped: {_joined(skipped)}.")
     for mandate in results.mandates:
         months, name = results.rows("diagnostics", mandate=mandate), results.label(mandate)
         if short := (~months["converged"]).sum():
@@ -63,8 +70,7 @@ def cautions(results: Results) -> list[str]:
                 f"{row.months} months. Those months do not count towards its premium."
             )
     universe = results.tables["universe"]
-    entries = [*results.settings["factors"].values(), *results.settings["mandates"].values()]
-    for style in sorted({style for entry in entries for style in entry.get("styles", ())}):
+    for style in results.styles:
         if sparse := (universe[f"missing_{style}"] > universe["assets"] / 2).sum():
             found.append(f"In {sparse} months most stocks have no value for {style}, and so score 0 on it.")
     return found

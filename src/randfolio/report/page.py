@@ -31,6 +31,8 @@ def render_page(results: Results, images: Mapping[str, bytes], source_digest: st
     settings = dict(results.settings)
     if not results.synthetic:
         del settings["synthetic"]
+    if settings["data"]["source"] != "wrds":
+        settings["data"] = {key: value for key, value in settings["data"].items() if key != "wrds"}
     summary = results.tables["summary"]
     verdicts = summary.apply(findings.verdict, axis=1, confidence=settings["inference"]["confidence"])
     return environment.get_template("report.html").render(
@@ -40,7 +42,7 @@ def render_page(results: Results, images: Mapping[str, bytes], source_digest: st
         answers={mandate: findings.answer(results, mandate) for mandate in results.mandates},
         cautions=findings.cautions(results),
         paper=PAPER_CORRELATIONS,
-        screens=SCREENS,
+        screens=[name for name in SCREENS if name in results.tables["universe"]],
         images={name: base64.b64encode(png).decode() for name, png in images.items()},
         configuration=yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True),
         version=f"{randfolio.__version__} (source hash {source_digest})",

@@ -24,6 +24,12 @@ class Results:
         return list(self.settings["factors"])
 
     @property
+    def styles(self) -> list[str]:
+        """Those that a factor or mandate uses."""
+        entries = [*self.settings["factors"].values(), *self.settings["mandates"].values()]
+        return sorted({style for entry in entries for style in entry.get("styles", ())})
+
+    @property
     def synthetic(self) -> bool:
         return bool(self.origin["synthetic"])
 

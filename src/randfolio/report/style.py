@@ -44,13 +44,13 @@ def series_style(position: int) -> dict[str, Any]:
     return {"color": colour, "marker": marker}
 
 
-def new_figure(results: Results, title: str, height: float) -> Figure:
+def new_figure(results: Results, title: str, height: float, period: str | None = None) -> Figure:
     """``height`` is a share of the width. Made-up data is named in the title, where no crop loses it."""
     width = results.settings["figures"]["width_inches"]
     figure = Figure(figsize=(width, width * height), layout="constrained")
     label = " (SYNTHETIC DATA)" if results.synthetic else ""
     # Matplotlib's own wrapping would read a $ as mathematics.
-    lines = textwrap.fill(f"{title}, {results.period}{label}", int(TITLE_LETTERS_AN_INCH * width))
+    lines = textwrap.fill(f"{title}, {period or results.period}{label}", int(TITLE_LETTERS_AN_INCH * width))
     figure.suptitle(lines, fontsize=9.5, fontweight="bold")
     return figure
 

@@ -37,7 +37,8 @@ class Formation:
 
     @property
     def benchmark(self) -> Floats:
-        caps = self.listed["market_cap"][self.assets].to_numpy()
+        """Cap weights, or equal weights if the data has no caps."""
+        caps = self.listed["market_cap"][self.assets].fillna(1).to_numpy()
         return caps / caps.sum()
 
     def counts(self) -> dict[str, int]:
@@ -49,7 +50,7 @@ class Formation:
 
 def form(market: Market, month: pd.Period, universe: UniverseRules, scores: ScoreRules) -> Formation:
     listed = screen(market, month - 1, universe)
-    listed["sector"] = market.sectors[listed.index]
+    listed["sector"] = market.sectors(month - 1, listed.index)
     left_out = listed[listed["excluded"] != ""].groupby("excluded").groups
     for reason, assets in left_out.items():
         logger.info("%s: left out as %s: %s", month, reason, listing(assets))

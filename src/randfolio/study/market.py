@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from randfolio.arrays import Floats
-from randfolio.data.panel import Panel
+from randfolio.arrays import Flags, Floats
+from randfolio.data.panel import UNKNOWN_SECTOR, Panel
 
 TRADING_DAYS_A_MONTH = 21
 
@@ -30,10 +30,11 @@ class Market:
         self._months = self.dates.to_period("M")
         self._starts = np.r_[0, np.cumsum(self._crowd)]
         self._codes = codes[order]
-        self._fields = {name: rows[name].to_numpy()[order] for name in ("ret", "market_cap", "dollar_volume")}
+        self._fields = {name: rows[name].to_numpy()[order] for name in rows.columns.drop(["date", "asset"])}
+        self.lacks = panel.lacks
         self._characteristics = panel.characteristics
         self._known_in = panel.characteristics["date"].dt.to_period("M")
-        self.sectors: pd.Series = panel.assets.set_index("asset")["sector"]
+        self._sectors, self._sector_changes = panel.assets.set_index("asset")["sector"], panel.sectors
 
     def span(self, last: pd.Period, months: int = 1) -> range:
         """Positions in ``dates`` of the ``months`` months that end with ``last``."""
@@ -56,6 +57,19 @@ class Market:
         values = np.full((len(span), len(assets) + 1), np.nan)  # other assets land in the spare last column
         values[self._day[rows] - span.start, column_of[self._codes[rows]]] = self._fields[field][rows]
         return values[:, :-1]
+
+    def is_eligible(self, date: int, assets: pd.Index) -> Flags:
+        """False only where the data says that a stock could not be bought at that position in ``dates``."""
+        if "eligible" not in self._fields:
+            return np.ones(len(assets), dtype=bool)
+        return self.window("eligible", range(date, date + 1), assets)[0] != 0
+
+    def sectors(self, month: pd.Period, assets: pd.Index) -> pd.Series:
+        """As they were known by the month's end."""
+        if self._sector_changes is None:
+            return self._sectors[assets]
+        known = self._sector_changes[self._sector_changes["date"] <= month.end_time]
+        return known.groupby("asset")["sector"].last().reindex(assets, fill_value=UNKNOWN_SECTOR)
 
     def characteristics(self, month: pd.Period, assets: pd.Index) -> pd.DataFrame:
         """Each asset's latest row dated within the month; NaN if it has none."""

@@ -41,6 +41,17 @@ def holding_months(
     return months
 
 
+def without_thin_end(rows_by_date: pd.Series) -> pd.DatetimeIndex:
+    """The dates, short of a final stretch in which under half of the stocks go on.
+
+    That is left by a few files that are newer than the rest, or by delistings just after an export's end.
+    """
+    counts = rows_by_date.sort_index()
+    most_later = counts[::-1].cummax()[::-1].shift(-1)
+    ends = counts.index[2 * most_later < counts]
+    return pd.DatetimeIndex(counts.index[counts.index <= ends[0]] if len(ends) else counts.index)
+
+
 def _ends_early(dates: pd.DatetimeIndex) -> bool:
     """Whether daily data stops before its last month does, allowing for a holiday on the last weekday."""
     dates = dates.sort_values()

@@ -10,7 +10,7 @@ from randfolio.arrays import Flags
 from randfolio.study.market import Market
 
 # In the order applied. A stock is counted under the first that it fails.
-SCREENS = ("no_closing_cap", "too_small", "short_history", "gap_in_history", "illiquid")
+SCREENS = ("ineligible", "no_closing_cap", "too_small", "short_history", "gap_in_history", "illiquid")
 
 
 @dataclass(frozen=True)
@@ -26,20 +26,21 @@ def screen(market: Market, formed: pd.Period, rules: UniverseRules) -> pd.DataFr
     """Every stock listed in month ``formed``: its ``market_cap``, and the screen that ``excluded`` it or ''."""
     close = market.last_close(formed)
     assets = market.listed(market.span(formed))
-    caps = market.window("market_cap", range(close, close + 1), assets)[0]
-    priced = caps > 0
+    caps, returns = (market.window(name, range(close, close + 1), assets)[0] for name in ("market_cap", "ret"))
+    eligible, has_caps = market.is_eligible(close, assets), "market_cap" not in market.lacks
+    priced = eligible & (caps > 0 if has_caps else ~np.isnan(returns))
     order = np.argsort(-np.where(priced, caps, 0), kind="stable")
     ranked = np.where(priced, caps, 0)[order]
     small = np.empty(len(assets), dtype=bool)
     # The stock that crosses the line is in.
-    small[order] = (np.cumsum(ranked) - ranked >= rules.coverage * ranked.sum()) & (rules.coverage < 1)
+    small[order] = (np.cumsum(ranked) - ranked >= rules.coverage * ranked.sum()) & (rules.coverage < 1 and has_caps)
 
     large = priced & ~small
     short, gappy, illiquid = np.zeros((3, len(assets)), dtype=bool)
     history = range(market.span(formed, rules.history_months).start, close + 1)
     short[large], gappy[large] = _history_faults(market, history, assets[large], rules.max_gap_days)
     illiquid[large] = _illiquid(market, close, assets[large], rules)
-    excluded = np.select([~priced, small, short, gappy, illiquid], SCREENS, default="")
+    excluded = np.select([~eligible, ~priced, small, short, gappy, illiquid], SCREENS, default="")
     return pd.DataFrame({"market_cap": caps, "excluded": excluded}, index=assets.rename("asset"))
 
 
@@ -56,7 +57,7 @@ def _history_faults(market: Market, span: range, assets: pd.Index, max_gap_days:
 
 
 def _illiquid(market: Market, close: int, assets: pd.Index, rules: UniverseRules) -> Flags:
-    if rules.min_dollar_volume == 0:
+    if rules.min_dollar_volume == 0 or "dollar_volume" in market.lacks:
         return np.zeros(len(assets), dtype=bool)
     dates = max(1, round(rules.volume_days / market.days_per_date))
     volumes = market.window("dollar_volume", range(max(0, close + 1 - dates), close + 1), assets)

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from randfolio.pipeline.layout import Location
-
+Location = str | os.PathLike[str]
 DRAFT = ".randfolio-draft"
 
 

@@ -1,0 +1,22 @@
+"""CRSP's and JKP's identifiers and flags, which exports write in either case and with or without .0."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from randfolio.arrays import Flags
+
+
+def among(column: pd.Series, codes: Iterable[str]) -> Flags:
+    """``column`` holds categories."""
+    return _plain(column).isin(list(codes))[column.cat.codes.to_numpy()]
+
+
+def as_permnos(column: pd.Series) -> pd.Categorical:
+    codes, permnos = pd.factorize(_plain(column), sort=True)
+    return pd.Categorical.from_codes(codes.astype("int32")[column.cat.codes.to_numpy()], permnos, validate=False)
+
+
+def _plain(column: pd.Series) -> pd.Index:
+    words = column.cat.categories.astype("str").str.upper().str.replace(r"^(-?\d+)[.,]0{1,2}$", r"\1", regex=True)
+    return words.str.replace(r"^(\d{1,3})[,. '’\xa0](\d{3})$", r"\1\2", regex=True)  # a spreadsheet's 10,001

@@ -1,0 +1,1 @@
+"""CRSP exports, in the legacy format and in CIZ."""

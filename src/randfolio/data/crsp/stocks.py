@@ -1,0 +1,109 @@
+"""A CRSP stock file in the panel's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from randfolio.arrays import Floats
+from randfolio.data.checks import check_unit
+from randfolio.data.codes import among, as_permnos
+from randfolio.data.crsp import layout
+from randfolio.data.crsp.eligibility import faults_in
+from randfolio.data.files.columns import Kind, read_columns
+from randfolio.data.files.reading import Reading
+from randfolio.data.files.table import Table
+
+_STOCKS_ASKED = 20
+
+
+@dataclass(eq=False)
+class StockFile:
+    """``rows`` has the panel's columns and ``failed_screens``, a bit for each of ``codes`` that a row fails.
+
+    In CIZ, ``ended`` marks a delisting's row with 1, or with 2 if its payoff is unknown. ``names`` and
+    ``delistings`` are what the file itself says of those.
+    """
+
+    table: Table
+    rows: pd.DataFrame
+    is_daily: bool
+    codes: list[str]
+    names: pd.DataFrame | None
+    delistings: pd.DataFrame | None
+
+
+def read_stock_file(table: Table, columns: layout.StockColumns, reading: Reading) -> StockFile:
+    def present(*names: str | None) -> list[str]:
+        return [name for name in names if name and name in table]
+
+    codes, company = present(*layout.CODES), table.first_of(*layout.COMPANY)
+    day, reason, payoff = layout.DELISTING[columns.format]
+    kinds = {"permno": Kind.ID, columns.date: Kind.DATE} | dict.fromkeys(present(columns.ret, payoff), Kind.RETURN)
+    kinds |= dict.fromkeys(present(columns.price, "shrout", columns.cap, columns.traded), Kind.NUMBER)
+    kinds |= dict.fromkeys(present(columns.volume), Kind.NUMBER) | dict.fromkeys(present(day), Kind.OPEN_DATE)
+    kinds |= dict.fromkeys(present(*codes, company, reason, columns.delisting_flag), Kind.TEXT)
+    frame = read_columns(table, kinds, reading, letters=True).rename(columns={columns.date: "date"})
+    frame["asset"] = as_permnos(frame.pop("permno"))
+    keys = frame[["date", "asset"]]
+    is_daily = _is_daily(keys) if columns.format == "legacy" else columns.date == "dlycaldt"
+
+    names = delistings = None
+    if company:
+        latest = _last_rows(frame, ~among(frame[company], [""]))
+        names = pd.DataFrame({"asset": latest["asset"], "start": latest["date"], "name": latest[company]})
+    if layout.is_delistings(table, columns.format):
+        says = frame[payoff].notna().to_numpy() if payoff in frame else np.zeros(len(frame), dtype=bool)
+        if reason in frame:
+            says = says | ~among(frame[reason], ["", "NA", "NAN", "."])
+        delistings = _last_rows(frame, says)
+
+    def amount(name: str | None) -> Floats | float:
+        """Negative amounts are CRSP's missing codes."""
+        return frame.pop(name).pipe(lambda column: column.where(column >= 0)).to_numpy() if name in frame else np.nan
+
+    rows = dict(keys.items()) | {"ret": plain_returns(frame.pop(columns.ret).to_numpy(), table, columns.ret, reading)}
+    price = np.abs(frame.pop(columns.price).to_numpy()) if columns.price in frame else np.full(len(frame), np.nan)
+    price[price == 0] = np.nan
+    caps = _first_known(amount(columns.cap), price * amount("shrout"))
+    caps[caps == 0] = np.nan
+    caps *= 1000
+    lot = 100 if columns.format == "legacy" and not is_daily else 1
+    volumes = _first_known(amount(columns.traded), price * amount(columns.volume) * lot)
+    rows |= {"market_cap": caps, "dollar_volume": volumes, "failed_screens": faults_in(frame, codes)}
+    if (flag := columns.delisting_flag) in frame:
+        is_unknown = among(frame[flag], ["M"]) | (among(frame[flag], ["Y"]) & np.isnan(rows["ret"]))
+        rows["ended"] = among(frame[flag], "YAPVGM").astype(np.int8) + is_unknown
+    return StockFile(table, pd.DataFrame(rows, copy=False), is_daily, codes, names, delistings)
+
+
+def plain_returns(returns: Floats, table: Table, column: str, reading: Reading) -> Floats:
+    """With CRSP's codes as missing. Exactly -1 is a real total loss."""
+    scale = 100 if reading.options.return_unit == "percent" else 1
+    returns = np.where(np.isin(returns, np.array(layout.MISSING_RETURNS) / scale) | np.isinf(returns), np.nan, returns)
+    if column not in ("dlret", "delret"):  # which are large by nature
+        check_unit(returns, table, f"column {column!r}", reading, few_may_be_large=True)
+    if (impossible := returns < -1).any():
+        reading.note(f"{table.short_name}: {impossible.sum():,} values of {column} are below -1 and count as missing.")
+        returns[impossible] = np.nan
+    return returns
+
+
+def _first_known(given: Floats | float, computed: Floats) -> Floats:
+    np.copyto(computed, given, where=~np.isnan(given))
+    return computed
+
+
+def _last_rows(frame: pd.DataFrame, chosen: np.ndarray) -> pd.DataFrame:
+    """Each stock's latest row among those chosen."""
+    stock, dates = frame["asset"].cat.codes.to_numpy(), frame["date"].to_numpy().view(np.int64)
+    latest = np.full(len(frame["asset"].cat.categories), np.iinfo(np.int64).min)
+    np.maximum.at(latest, stock[chosen], dates[chosen])
+    return frame[chosen & (dates == latest[stock])].drop_duplicates("asset")
+
+
+def _is_daily(keys: pd.DataFrame) -> bool:
+    """Legacy daily and monthly files have the same columns, so ask how far apart some stocks' rows are."""
+    asked = keys[keys["asset"].isin(keys["asset"].value_counts().index[:_STOCKS_ASKED])].drop_duplicates()
+    gaps = asked.sort_values("date").groupby("asset")["date"].diff().dt.days.dropna()
+    return bool(gaps.median() < 20 if len(gaps) else asked["date"].dt.day.max() < 26)

@@ -1,0 +1,1 @@
+"""Files as people save them: any container, encoding, separator, and spelling of numbers and dates."""

@@ -1,0 +1,79 @@
+"""What one call of a reader keeps track of."""
+
+import logging
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from randfolio.data.options import Options
+from randfolio.data.panel import Screen
+from randfolio.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+class Reading(ExitStack):
+    """The options, and a record of what was read and changed. Unpacked copies last until it is closed."""
+
+    def __init__(self, options: Options) -> None:
+        super().__init__()
+        self.options = options
+        self.notes: list[str] = []
+        self.screens: list[Screen] = []
+        self.files: list[Path] = []
+        self.headers_seen: set[str] = set()
+        self._bytes = self._rows = 0
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+            logger.warning("%s", text)
+
+    def screened(self, screen: Screen) -> None:
+        self.screens.append(screen)
+        if screen.rows is None:
+            self.note(f"The screen '{screen.name}' was skipped, because no file has that column.")
+        else:
+            level = logging.WARNING if screen.rows else logging.INFO
+            logger.log(
+                level, "The screen '%s' set aside %d rows of %d stocks.", screen.name, screen.rows, screen.stocks
+            )
+
+    def scratch_file(self) -> Path:
+        return Path(self.enter_context(tempfile.TemporaryDirectory(prefix="randfolio-")), "unpacked")
+
+    def count_bytes(self, name: str, size: int) -> None:
+        self.check_bytes(name, size)
+        self._bytes += size
+
+    def check_bytes(self, name: str, size: float) -> None:
+        if self._bytes + size > self.options.max_gigabytes * 1e9:
+            raise InputError(
+                f"{name} is too large: with it the data unpacks to {(self._bytes + size) / 1e9:.3g} GB, and the limit "
+                f"is {self.options.max_gigabytes:g} GB. Export fewer years or columns, or raise data.max_gigabytes."
+            )
+
+    def count_rows(self, name: str, rows: int) -> None:
+        self.check_rows(name, rows)
+        self._rows += rows
+
+    def check_rows(self, name: str, rows: float) -> None:
+        if self._rows + rows > self.options.max_rows:
+            raise InputError(
+                f"{name} is too large: with it the data has about {self._rows + rows:,.0f} rows, and the limit is "
+                f"{self.options.max_rows:,}. Export fewer years, or raise data.max_rows."
+            )
+
+
+@contextmanager
+def opening(name: str) -> Iterator[None]:
+    """Name the file in any failure to decode it. Each format's library has exceptions of its own."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be read: {str(error).strip().rstrip('.')[:300]}. Export or download it again."
+        ) from None

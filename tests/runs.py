@@ -1,0 +1,37 @@
+"""Run the real workflow as a user does, on a small study."""
+
+import subprocess
+import sys
+
+import yaml
+from markets import ROOT
+
+STUDY = {
+    "data": {"source": "tidy", "path": "my data"},
+    "period": {"start": "2020-10", "end": "2020-12"},
+    "universe": {"coverage": 1.0, "history_months": 12},
+    "covariance": {"months": 12},
+    "sampling": {"portfolios": 40},
+    "factors": {"low_beta": {"styles": {"beta": -1}}, "quality": None, "size": None, "momentum": None},
+    "mandates": {"capped": {"max_weight": 0.2, "sectors": {"Energy": [None, 0]}}},
+    "figures": {"dpi": 50},
+    "results": "out",
+}
+
+
+def command(folder, *arguments, cores=2, **changes):
+    (folder / "my.yaml").write_text(yaml.safe_dump(STUDY | changes))
+    options = ["--snakefile", ROOT / "Snakefile", "--cores", str(cores), "--configfile", "my.yaml"]
+    return [sys.executable, "-m", "snakemake", *arguments, *options]
+
+
+def run(folder, *arguments, succeeds=True, **changes):
+    done = subprocess.run(
+        command(folder, *arguments, **changes), cwd=folder, capture_output=True, text=True, timeout=600
+    )
+    assert (done.returncode == 0) == succeeds, done.stderr
+    return done.stdout + done.stderr
+
+
+def tables(folder):
+    return {path.name: path.read_text() for path in (folder / "out" / "tables").iterdir()}
