@@ -67,6 +67,7 @@ def test_the_first_table_in_decimals_and_a_later_one(tmp_path, saved):
         (INDUSTRIES, "returns", "several tables that fit 'returns'. Its tables are 0: Average Value"),
         (FACTORS, 2, "no table 2"),
         (INDUSTRIES.replace("10,-5", "10"), 0, "row 202007 has 2 cells, not 3"),
+        (FACTORS.replace("202002", "2O2002"), 0, "'2O2002', which is no date"),
         ("<html>Not found</html>", 0, "no table in Ken French's layout"),
     ],
 )

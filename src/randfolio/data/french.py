@@ -43,7 +43,7 @@ def read_french(path: str | PathLike[str], table: int | str = 0, **options: Any)
 class FrenchFile:
     def __init__(self, path: Path, reading: Reading) -> None:
         self.path, self.reading = path, reading
-        self.sections = _sections(open_rows(path, reading))
+        self.sections = _sections(open_rows(path, reading), path)
         if not self.sections:
             raise InputError(
                 f"{path} has no table in Ken French's layout: a row of names, then rows that start with a date such "
@@ -88,7 +88,7 @@ class FrenchFile:
         return fitting[0]
 
 
-def _sections(rows: list[list[str]]) -> list[Section]:
+def _sections(rows: list[list[str]], path: Path) -> list[Section]:
     """A table is a run of dated rows. The line above is its header, and those above that are its title."""
     sections: list[Section] = []
     above: list[list[str]] = []
@@ -104,6 +104,8 @@ def _sections(rows: list[list[str]]) -> list[Section]:
                 sections.append(Section(" ".join(" ".join(filter(None, line)) for line in title), headers))
             sections[-1].rows.append(row)
             above = []
+        elif sections and len(row) > 1 and re.fullmatch(r"-?\d+[.,]\d+", row[1]):
+            raise InputError(f"{path} has a row of numbers that starts with {row[0]!r}, which is no date. Correct it.")
         else:
             is_header = not row[0]  # whose title stays, even if blank lines were put between them
             above = [*above, row] if not is_broken or (is_header and sections) else [row]

@@ -31,7 +31,7 @@ def text_table(member: Member, keys: Collection[str], reading: Reading) -> Table
         reading.check_rows(member.name, 0.9 * member.size * text.count("\n") / SAMPLE_BYTES)
     separator = _separator(text, keys)
     rows, ends = _first_rows(text, separator)
-    if "\0" in text[:1000] or (at := header_row(rows, keys)) is None:
+    if text[:1000].count("\0") > 10 or (at := header_row(rows, keys)) is None:
         return None
     headers = _fitted(rows[at], rows[at + 1 :])
     positions = [str(position) for position in range(len(headers))]
