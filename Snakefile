@@ -8,6 +8,9 @@ min_version("9.27")
 configfile: f"{workflow.basedir}/config/config.yaml"
 
 
+report: "workflow/report/workflow.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/clean.smk"
 include: "workflow/rules/bodies.smk"
@@ -15,6 +18,8 @@ include: "workflow/rules/sample.smk"
 include: "workflow/rules/backtest.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/paper.smk"
+include: "workflow/rules/judge.smk"
 
 
 rule all:

@@ -34,6 +34,8 @@ period: {start: null, end: null}
 
 results: results/default # the output folder
 
+rebalance_months: 1 # 1 | 3, which rebalances into January, April, July and October
+
 universe:
   coverage: 0.85 # share of total market cap, largest stocks first
   history_months: 60
@@ -68,6 +70,7 @@ mandates:
   long_only: {}
   dmf: # after MSCI's Diversified Multiple-Factor index
     max_weight: null # a cap on every stock, such as 0.05
+    max_multiple: null # a cap as a multiple of the benchmark weight; MSCI uses 10
     stock_band: 0.02
     sector_band: 0.05
     sectors: {} # bands for single sectors, such as {Energy: [null, 0]}
@@ -107,6 +110,28 @@ inference:
   block_months: 6
   resamples: 1000
   confidence: 0.95
+
+# The target `paper`; see docs/paper.md.
+paper:
+  mandate: null # for the index, concentration and ablation; null takes the first with limits
+  portfolios: 400 # at most, for those side experiments
+  concentrations: [0.01, 0.1, 1, 5, 10]
+  factor_files: [] # files or folders with French's five factors and momentum, and JKP's themes
+  darts: [4, 30] # and one for each stock
+  reach_months: 6 # in how many months the extreme exposures are found by optimisation
+  placebos: 100
+  sub_periods: 2
+  trading_cost: 0.001 # for each dollar bought or sold
+
+# Your own portfolio, for the targets `judge` and `paper`. Give one of the two files.
+judge:
+  holdings: null # date, asset, weight
+  returns: null # date, ret
+  mandate: null
+  columns: {} # these four are as under data
+  date_order: null
+  decimal: null
+  return_unit: null
 
 figures:
   dpi: 200

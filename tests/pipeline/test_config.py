@@ -4,7 +4,7 @@ import pytest
 import yaml
 from markets import ROOT, settings
 
-from randfolio.pipeline.config import limits_of, sampling_of
+from randfolio.pipeline.variants import limits_of, sampling_of
 from randfolio.sampling.choice import METHODS
 
 

@@ -5,10 +5,11 @@ rule analyse:
         references=out.references,
         universe=out.universe,
         paths=expand(out.paths(), mandate=MANDATES),
+        formations=every_batch(out.formations()),
         bodies=every_batch(out.bodies()),
         draws=every_batch(out.draws()),
     output:
-        **out.tables(),
+        **tables("analyse"),
     log:
         out.log("analyse"),
     params:

@@ -1,4 +1,4 @@
-BACKTEST_CODE = code_digest("study/backtest.py", "study/quintiles.py", "pipeline/backtest.py")
+BACKTEST_CODE = code_digest("study/backtest.py", "study/quintiles.py", "pipeline/backtest.py", "pipeline/history.py")
 
 
 rule hold_references:
@@ -13,8 +13,7 @@ rule hold_references:
     log:
         out.log("hold_references"),
     params:
-        factors=settings["factors"],
-        clip=settings["scores"]["clip"],
+        scoring=SCORING,
         code=BACKTEST_CODE,
     resources:
         mem_mb=1500,
@@ -36,8 +35,7 @@ rule join_paths:
     benchmark:
         out.timing("join_paths/{mandate}")
     params:
-        factors=settings["factors"],
-        clip=settings["scores"]["clip"],
+        scoring=SCORING,
         code=BACKTEST_CODE,
     resources:
         mem_mb=1500,

@@ -9,6 +9,7 @@ rule form_universes:
     params:
         universe=settings["universe"],
         scores=settings["scores"],
+        rebalance_months=settings["rebalance_months"],
         code=code_digest(
             "study/market.py", "study/universe.py", "study/scores.py", "study/formation.py", "pipeline/bodies.py"
         ),

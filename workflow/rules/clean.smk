@@ -31,7 +31,8 @@ checkpoint plan_months:
     params:
         period=settings["period"],
         history_months=settings["universe"]["history_months"],
-        batch_months=settings["batch_months"],
+        # No holding period may straddle two jobs.
+        batch_months=settings["batch_months"] + -settings["batch_months"] % settings["rebalance_months"],
         mandates=settings["mandates"],
         factors=settings["factors"],
         code=code_digest("study/period.py", "study/needs.py", "pipeline/plan.py"),

@@ -4,10 +4,11 @@ import sys
 from pathlib import Path
 
 from randfolio.errors import InputError
-from randfolio.pipeline import supervision
-from randfolio.pipeline.config import limits_of, resolve, risk_model_of, sampling_of
-from randfolio.pipeline.fingerprints import code_digest, data_files, file_stamps
-from randfolio.pipeline.layout import Layout, planned_batches
+from randfolio.pipeline import supervision, variants
+from randfolio.pipeline.config import resolve
+from randfolio.pipeline.fingerprints import code_digest, data_files, file_stamps, named_files
+from randfolio.pipeline.layout import EXPERIMENT_TABLES, PARTS, Layout, planned_batches
+from randfolio.pipeline.variants import body_owner, limits_of, risk_model_of, sampling_of
 
 try:
     settings = resolve(
@@ -16,25 +17,39 @@ try:
         schema=Path(workflow.basedir, "workflow", "schemas", "config.schema.yaml"),
     )
     sources = data_files(settings["data"])
+    factor_files = named_files("paper.factor_files", settings["paper"]["factor_files"])
+    own_files = named_files("judge", filter(None, [settings["judge"]["holdings"], settings["judge"]["returns"]]))
 except InputError as error:
     supervision.announce(str(error))
     sys.exit(1)
 
 out = Layout(settings["results"])
 MANDATES = list(settings["mandates"])
+PAPER_PARTS = ["paper", "judge"] if own_files else ["paper"]
+SCORING = {"factors": settings["factors"], "clip": settings["scores"]["clip"]}
 
 
 wildcard_constraints:
-    mandate=r"[A-Za-z][\w-]*",
+    mandate=r"[A-Za-z][\w.+-]*",
     batch=r"\d{4}-\d\d_\d{4}-\d\d",
 
 
-def every_batch(pattern):
+def shown(files, category):
+    """Outputs that `snakemake --report` includes."""
+    return [report(file, category=category, caption="../report/caption.rst") if file.endswith((".png", ".csv")) else file for file in files]
+
+
+def tables(rule):
+    named = out.tables(EXPERIMENT_TABLES[rule]) if rule in EXPERIMENT_TABLES else out.tables()
+    return dict(zip(named, shown(named.values(), "Tables")))
+
+
+def every_batch(pattern, mandates=None):
     """An input function. The batches are known only once the data has been read."""
 
     def paths(wildcards):
         batches = planned_batches(checkpoints.plan_months.get().output.plan)
-        return expand(pattern, batch=batches, mandate=wildcards.get("mandate") or MANDATES)
+        return expand(pattern, batch=batches, mandate=mandates or wildcards.get("mandate") or MANDATES)
 
     return paths
 

@@ -6,7 +6,7 @@ rule report:
         panel=out.panel,
     output:
         page=out.report,
-        figures=out.figures(MANDATES),
+        figures=shown(out.figures(MANDATES), "Figures"),
     log:
         out.log("report"),
     params:

@@ -2,7 +2,7 @@ rule draw_portfolios:
     """Each month's random portfolios for one mandate."""
     input:
         formations=out.formations(),
-        bodies=out.bodies(),
+        bodies=lambda wildcards: out.bodies(body_owner(wildcards.mandate), wildcards.batch),
     output:
         draws=directory(out.draws()),
     log:

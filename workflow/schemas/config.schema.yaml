@@ -51,7 +51,7 @@ properties:
     properties:
       source: {enum: [synthetic, tidy, crsp, wrds, french, prices]}
       path: {description: "the path of a folder or file, and no URL", type: [string, "null"], pattern: "^(?!.*://)."}
-      columns:
+      columns: &columns
         description: "our column names, each with yours: {ret: Total Return}"
         type: object
         propertyNames: {description: a name in quotes, type: string}
@@ -59,9 +59,9 @@ properties:
           description: the name of your column in quotes, or a list of names
           type: [string, array]
           items: {description: a name in quotes, type: string}
-      date_order: {enum: [dmy, mdy, null]}
-      decimal: {enum: [".", ",", null]}
-      return_unit: {enum: [decimal, percent, null]}
+      date_order: &date_order {enum: [dmy, mdy, null]}
+      decimal: &decimal {enum: [".", ",", null]}
+      return_unit: &return_unit {enum: [decimal, percent, null]}
       encoding: {$ref: "#/$defs/text"}
       sheet: {$ref: "#/$defs/text"}
       values: {enum: [prices, returns, null]}
@@ -90,6 +90,7 @@ properties:
       start: {$ref: "#/$defs/month"}
       end: {$ref: "#/$defs/month"}
   results: {description: "the path of a folder, without braces", type: string, pattern: "^[^{}]+$"}
+  rebalance_months: {enum: [1, 3]}
   universe:
     type: object
     additionalProperties: false
@@ -141,6 +142,7 @@ properties:
       additionalProperties: false
       properties:
         max_weight: {$ref: "#/$defs/weight"}
+        max_multiple: {description: "a number above 1, or null", type: [number, "null"], exclusiveMinimum: 1}
         stock_band: {$ref: "#/$defs/weight"}
         sector_band: {$ref: "#/$defs/weight"}
         max_short: {$ref: "#/$defs/weight"}
@@ -196,6 +198,30 @@ properties:
       block_months: {$ref: "#/$defs/count"}
       resamples: {description: a whole number of at least 100, type: integer, minimum: 100}
       confidence: {description: a share from 0.5 to below 1, type: number, minimum: 0.5, exclusiveMaximum: 1}
+  paper:
+    type: object
+    additionalProperties: false
+    properties:
+      mandate: {$ref: "#/$defs/text"}
+      portfolios: {description: a whole number of at least 10, type: integer, minimum: 10}
+      concentrations: {description: a list of numbers above 0, type: array, minItems: 1, items: {$ref: "#/$defs/positive"}}
+      factor_files: {description: a list of paths, type: array, items: {description: a path, type: string, minLength: 1}}
+      darts: {description: a list of up to 5 whole numbers, type: array, maxItems: 5, items: {$ref: "#/$defs/count"}}
+      reach_months: {$ref: "#/$defs/count"}
+      placebos: {description: a whole number of at least 20, type: integer, minimum: 20}
+      sub_periods: {$ref: "#/$defs/count"}
+      trading_cost: {description: "a share from 0 to 0.1 (0.001 is 10 basis points)", type: number, minimum: 0, maximum: 0.1}
+  judge:
+    type: object
+    additionalProperties: false
+    properties:
+      holdings: {$ref: "#/$defs/text"}
+      returns: {$ref: "#/$defs/text"}
+      mandate: {$ref: "#/$defs/text"}
+      columns: *columns
+      date_order: *date_order
+      decimal: *decimal
+      return_unit: *return_unit
   figures:
     type: object
     additionalProperties: false

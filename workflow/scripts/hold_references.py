@@ -3,4 +3,4 @@ from randfolio.pipeline.supervision import job
 
 inputs, outputs, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake.log[0]):
-    hold_references(inputs.panel, inputs.formations, params.factors, params.clip, dict(outputs.items()))
+    hold_references(inputs.panel, inputs.formations, params.scoring, dict(outputs.items()))

@@ -3,4 +3,4 @@ from randfolio.pipeline.supervision import job
 
 inputs, outputs, params = snakemake.input, snakemake.output, snakemake.params
 with job(snakemake.log[0]):
-    hold_draws(inputs.stock_returns, inputs.formations, inputs.draws, params.factors, params.clip, outputs.paths)
+    hold_draws(inputs.stock_returns, inputs.formations, inputs.draws, params.scoring, outputs.paths)

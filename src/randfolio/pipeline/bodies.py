@@ -12,6 +12,7 @@ from randfolio.study.covariance import covariance
 from randfolio.study.formation import form
 from randfolio.study.mandate import Mandate, month_limits
 from randfolio.study.market import Market
+from randfolio.study.period import holding_periods
 from randfolio.study.scores import ScoreRules
 from randfolio.study.universe import UniverseRules
 from randfolio.study.widening import WideningRules, workable_body
@@ -19,12 +20,15 @@ from randfolio.study.widening import WideningRules, workable_body
 logger = logging.getLogger(__name__)
 
 
-def form_universes(panel: str, batch: str, universe: Settings, scores: Settings, target: str) -> None:
+def form_universes(
+    panel: str, batch: str, universe: Settings, scores: Settings, rebalance_months: int, target: str
+) -> None:
     months, rules = store.batch_months(batch), UniverseRules(**universe)
     lookback = max(rules.history_months, math.ceil(rules.volume_days / 15))  # any month has 15 trading days
     market = Market(store.read_panel_months(panel, months[0] - lookback, months[-1] - 1))
     with atomically(target, folder=True) as draft:
-        for month in progress(months, f"universes {batch}"):
+        store.write_schedule(draft, rebalance_months)
+        for month in progress([each[0] for each in holding_periods(months, rebalance_months)], f"universes {batch}"):
             store.write_formation(draft, form(market, month, rules, ScoreRules(**scores)))
 
 
@@ -38,7 +42,7 @@ def build_bodies(
     target: str,
 ) -> None:
     """``risk_model`` is None without a limit on risk, and ``infeasible`` is None without any limit."""
-    months = store.batch_months(formations)
+    months = [each[0] for each in store.periods_in(formations)]
     if risk_model:
         market = Market(store.read_panel_months(panel, months[0] - risk_model["months"], months[-1] - 1))
     with atomically(target, folder=True) as draft:

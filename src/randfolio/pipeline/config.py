@@ -12,8 +12,16 @@ from jsonschema import Draft202012Validator, ValidationError
 from randfolio.errors import InputError, listing, unknown_name
 
 Settings = dict[str, Any]
-RISK_KEYS = {"max_variance", "max_volatility", "max_tracking_error"}
-TEXT_KEYS = ("results", "data.path", "data.columns", "data.sheet", "data.wrds.user", "figures.labels")
+TEXT_KEYS = (
+    "results",
+    "data.path",
+    "data.columns",
+    "data.sheet",
+    "data.wrds.user",
+    "figures.labels",
+    "judge",
+    "paper.factor_files",
+)
 EXPONENT_FORM = r"[-+]?\d+\.?\d*[eE][-+]?\d+"
 
 
@@ -33,24 +41,13 @@ def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings
     for entry in (*settings["mandates"].values(), *settings["factors"].values()):
         if "styles" in entry:  # readers put column names in lower case
             entry["styles"] = {style.strip().lower(): value for style, value in entry["styles"].items()}
+    for section in ("paper", "judge"):
+        _choose_mandate(settings, section)
     study_start = settings["synthetic"].pop("study_start")
     is_open = not any(settings["period"].values())
     if is_open and settings["data"]["source"] == "synthetic":
         settings["period"]["start"] = study_start
     return settings
-
-
-def limits_of(settings: Settings, mandate: str) -> Settings:
-    return {key: value for key, value in settings["mandates"][mandate].items() if key != "sampling"}
-
-
-def sampling_of(settings: Settings, mandate: str) -> Settings:
-    return dict(settings["sampling"] | settings["mandates"][mandate].get("sampling", {}))
-
-
-def risk_model_of(settings: Settings, mandate: str) -> Settings | None:
-    """None if the mandate has no use for a covariance, so that those settings do not touch it."""
-    return settings["covariance"] if RISK_KEYS & settings["mandates"][mandate].keys() else None
 
 
 def _is_unset(value: Any) -> bool:
@@ -113,6 +110,15 @@ def _explain(error: ValidationError) -> str:
     return f"{where}: {shown} cannot be used here. Give {wanted}."
 
 
+def _choose_mandate(settings: Settings, section: str) -> None:
+    """Unless one is named, take the first with limits."""
+    mandates, name = settings["mandates"], settings[section]["mandate"]
+    if name is None:
+        settings[section]["mandate"] = min(mandates, key=lambda each: not mandates[each].keys() - {"sampling"})
+    elif name not in mandates:
+        raise InputError(f"{section}.mandate: {unknown_name('mandate', name, mandates)}")
+
+
 def _complete_data(settings: Settings) -> None:
     """Sources that fetch their own files have a usual folder, and WRDS is asked for the years that the period needs."""
     data, period = settings["data"], settings["period"]
@@ -133,13 +139,15 @@ def _check_together(settings: Settings) -> None:
         raise InputError("data.path is set, but data.source is synthetic. Add `source: tidy` to read your data.")
     if data["source"] != "synthetic" and not data["path"]:
         raise InputError(f"data.source is {data['source']}, so data.path must name the folder with your data.")
+    if settings["judge"]["holdings"] and settings["judge"]["returns"]:
+        raise InputError("judge has both holdings and returns. Keep one; holdings tell more.")
     for section in ("period", "synthetic"):
         start, end = settings[section]["start"], settings[section]["end"]
         if start and end and start > end:
             raise InputError(f"{section}.start ({start}) is after {section}.end ({end}). Swap them.")
     for name, mandate in settings["mandates"].items():
         may_short = mandate.get("max_short") or mandate.get("max_gross")
-        if may_short and sampling_of(settings, name)["law"] != "uniform":
+        if may_short and (settings["sampling"] | mandate.get("sampling", {}))["law"] != "uniform":
             raise InputError(
                 f"mandates.{name} allows short sales, but a Dirichlet law has no negative weights. Add "
                 "`sampling: {law: uniform}` to the mandate."

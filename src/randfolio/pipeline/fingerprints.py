@@ -27,13 +27,16 @@ def data_files(data: Mapping[str, Any]) -> list[str]:
     """The files that the ``data`` setting names, French's downloaded if need be; none for the synthetic market."""
     if data["source"] == "synthetic":
         return []
-    path = Path(data["path"]).expanduser()
     if data["source"] == "french":
-        fetch_industries(path, data["url"])
+        fetch_industries(Path(data["path"]).expanduser(), data["url"])
+    return named_files("data.path", [data["path"]], data["source"])
+
+
+def named_files(setting: str, paths: Iterable[str], source: str = "") -> list[str]:
     try:
-        return [str(file) for file in input_files(path, data["source"])]
+        return [str(file) for path in paths for file in input_files(Path(path).expanduser(), source)]
     except InputError as error:
-        raise InputError(f"data.path: {error}") from None
+        raise InputError(f"{setting}: {error}") from None
 
 
 def file_stamps(files: Iterable[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from randfolio.atomic import Location
 
@@ -11,6 +12,38 @@ TABLES = (
 )  # fmt: skip
 DATA_TABLES = ("data_screens", "data_coverage", "data_suspicious")
 FIGURE_FORMATS = ("png", "pdf")
+# By the rule that writes them.
+_PAPER_TABLES = {
+    "hold_letters": (
+        "letters", "letter_returns", "letter_regressions", "letter_loadings", "letter_random", "letter_paths",
+        "letter_summary",
+    ),
+    "optimise_index": ("index_weights", "binding"),
+    "vary_concentration": ("index", "index_months", "concentration"),
+    "drop_constraints": ("ablation",),
+    "measure_errors": ("errors", "placebos", "sub_periods", "costs"),
+}  # fmt: skip
+_JUDGE_TABLES = {"follow_portfolio": ("judge_months", "judge_breaches", "judge_notes"), "place_portfolio": ("judge",)}
+EXPERIMENT_TABLES = _PAPER_TABLES | _JUDGE_TABLES
+
+
+class Part(NamedTuple):
+    """What a target adds to the report."""
+
+    tables: tuple[str, ...]
+    figures: tuple[str, ...]
+
+
+PARTS = {
+    "paper": Part(
+        sum(_PAPER_TABLES.values(), ()),
+        (
+            "letter_densities", "letter_loadings", "letter_characteristic", "laws", "walks", "index", "concentration",
+            "ablation", "binding", "errors",
+        ),
+    ),
+    "judge": Part(sum(_JUDGE_TABLES.values(), ()), ("judge",)),
+}  # fmt: skip
 
 
 class Layout:
@@ -26,6 +59,7 @@ class Layout:
         self.stock_returns = f"{self._store}/stock_returns.parquet"
         self.references = f"{self._store}/references.parquet"
         self.universe = f"{self._store}/universe.parquet"
+        self.index = f"{self._store}/index.parquet"
 
     def formations(self, batch: str = "{batch}") -> str:
         return f"{self._store}/formations/{batch}"
@@ -39,6 +73,12 @@ class Layout:
     def paths(self, mandate: str = "{mandate}") -> str:
         return f"{self._store}/paths/{mandate}.parquet"
 
+    def reach(self, mandate: str = "{mandate}") -> str:
+        return f"{self._store}/reach/{mandate}.parquet"
+
+    def record(self, target: str) -> str:
+        return f"{self._store}/{target}.json"
+
     def tables(self, names: Iterable[str] = TABLES) -> dict[str, str]:
         return {name: f"{self.root}/tables/{name}.csv" for name in names}
 
@@ -48,14 +88,13 @@ class Layout:
     def figure(self, name: str, suffix: str) -> str:
         return f"{self.root}/figures/{name}.{suffix}"
 
-    def figures(self, mandates: Iterable[str]) -> list[str]:
-        names = [
-            "premia",
-            "diagnostics",
-            "coverage",
-            *(f"{kind}_{each}" for each in mandates for kind in ("exposure", "deciles")),
-        ]
+    def figure_files(self, names: Iterable[str]) -> list[str]:
         return [self.figure(name, suffix) for name in names for suffix in FIGURE_FORMATS]
+
+    def figures(self, mandates: Iterable[str]) -> list[str]:
+        """Those of the main study."""
+        own = (f"{kind}_{each}" for each in mandates for kind in ("exposure", "deciles"))
+        return self.figure_files(["premia", "diagnostics", "coverage", *own])
 
     def log(self, name: str) -> str:
         return f"{self.logs}/{name}.log"

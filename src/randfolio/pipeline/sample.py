@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 
 
 def draw_portfolios(formations: str, bodies: str, mandate: str, sampling: Settings, target: str) -> None:
-    months = store.batch_months(bodies)
+    months = [each[0] for each in store.periods_in(formations)]
     with atomically(target, folder=True) as draft:
         for month in progress(months, f"sampling {mandate} {months[0]} to {months[-1]}"):
             formation, body = store.read_formation(formations, month), store.read_body(bodies, month)

@@ -20,6 +20,7 @@ from randfolio.pipeline import formats
 from randfolio.pipeline.layout import Layout
 from randfolio.sampling.diagnostics import Diagnostics
 from randfolio.study.formation import Formation
+from randfolio.study.period import holding_periods
 from randfolio.study.widening import Widening
 
 SMALLEST_STORED_WEIGHT = 1e-15  # most weights are far smaller, and all such together move no result
@@ -54,6 +55,9 @@ def load_month(results: Location, mandate: str, month: str) -> StoredMonth:
         raise InputError(f"The study in {results} covers {covered}, not {month!r}. Write the month as YYYY-MM.")
     if not Path(out.draws(mandate, batch)).exists():
         raise InputError(f"{results} has no draws for {mandate} in {month} yet. Run the sample stage.")
+    first = next(each[0] for each in periods_in(out.formations(batch)) if str(month) in each.astype(str))
+    if str(first) != str(month):
+        raise InputError(f"No portfolios were drawn for {month}: those of {first} were still held. Load that month.")
     formation = read_formation(out.formations(batch), month)
     weights = read_weights(out.draws(mandate, batch), month, formation.assets)
     diagnostics = read_diagnostics(out.draws(mandate, batch), month)
@@ -63,6 +67,18 @@ def load_month(results: Location, mandate: str, month: str) -> StoredMonth:
 def batch_months(batch: Location) -> pd.PeriodIndex:
     """The months of a batch, from its name or its folder."""
     return pd.period_range(*Path(batch).name.split("_"), freq="M")
+
+
+def write_schedule(formations: Path, rebalance_months: int) -> None:
+    formats.write_json(formations / "schedule.json", rebalance_months=rebalance_months)
+
+
+def periods_in(formations: Location) -> list[pd.PeriodIndex]:
+    """The batch's holding periods. Its files are named after their first months. Version 1 was always monthly."""
+    path = Path(formations, "schedule.json")
+    return holding_periods(
+        batch_months(formations), formats.read_json(path)["rebalance_months"] if path.exists() else 1
+    )
 
 
 def month_folders(batches: Iterable[Location]) -> dict[pd.Period, Location]:

@@ -7,7 +7,7 @@ import pandas as pd
 from randfolio.atomic import Location, atomically
 
 _FORMULA = r"^(?=[\s']*[-=+@]|[\t\r])"
-_TEXT = ("mandate", "factor", "portfolio", "asset", "column", "constraint")
+_TEXT = ("mandate", "factor", "portfolio", "asset", "column", "constraint", "strategy", "term")
 
 
 def write_table(path: Location, table: pd.DataFrame, source: str) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from randfolio.report.results import Results
-from randfolio.report.style import BLUE, GREY, SKY, VERMILION, new_figure, note_instead, percent_axis
+from randfolio.report.style import BLUE, GREY, SKY, VERMILION, new_figure, note_instead, percent_axis, shared_legend
 from randfolio.study.statistics import RELATIONS
 
 AXIS_LABELS = {"exposure": "Exposure (scaled)", "risk": "Risk a year", "return": "Return a year"}
@@ -24,11 +24,7 @@ def exposure_figure(results: Results, mandate: str) -> Figure:
     for factor, row in zip(factors, figure.subplots(len(factors), 3, squeeze=False), strict=True):
         for relation, axes in zip(RELATIONS, row, strict=True):
             _panel(axes, results, mandate, factor, relation)
-    entries = {
-        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
+    shared_legend(figure, columns=4)
     return figure
 
 

@@ -41,7 +41,7 @@ def answer(results: Results, mandate: str) -> str:
     sentences = []
     for name, (singular, plural) in VERDICTS.items():
         if factors := [results.label(factor) for factor in rows["factor"][verdicts == name]]:
-            sentences.append(f"{_joined(factors)} {singular if len(factors) == 1 else plural}.")
+            sentences.append(f"{joined(factors)} {singular if len(factors) == 1 else plural}.")
     return " ".join(sentences)
 
 
@@ -54,7 +54,7 @@ def cautions(results: Results) -> list[str]:
         )
     screens = results.tables["data_screens"]
     if skipped := list(screens["screen"][screens["skipped"].astype(bool)]):
-        found.append(f"The data lacks the columns for these screens, which were skipped: {_joined(skipped)}.")
+        found.append(f"The data lacks the columns for these screens, which were skipped: {joined(skipped)}.")
     for mandate in results.mandates:
         months, name = results.rows("diagnostics", mandate=mandate), results.label(mandate)
         if short := (~months["converged"]).sum():
@@ -76,5 +76,5 @@ def cautions(results: Results) -> list[str]:
     return found
 
 
-def _joined(names: Sequence[str]) -> str:
+def joined(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

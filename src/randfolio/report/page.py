@@ -2,15 +2,19 @@
 
 import base64
 import platform
+import re
 from collections.abc import Mapping
+from functools import partial
 from importlib.metadata import version
 
 import pandas as pd
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 import randfolio
 from randfolio.report import findings
+from randfolio.report.experiments.findings import experiment_findings
 from randfolio.report.paper import PAPER_CORRELATIONS
 from randfolio.report.results import Results
 from randfolio.study.universe import SCREENS
@@ -28,6 +32,7 @@ def render_page(results: Results, images: Mapping[str, bytes], source_digest: st
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "percent": _percent, "label": results.label}
+    environment.filters["concentration"] = lambda value: "Its own law" if pd.isna(value) else f"{value:g}"
     settings = dict(results.settings)
     if not results.synthetic:
         del settings["synthetic"]
@@ -35,7 +40,9 @@ def render_page(results: Results, images: Mapping[str, bytes], source_digest: st
         settings["data"] = {key: value for key, value in settings["data"].items() if key != "wrds"}
     summary = results.tables["summary"]
     verdicts = summary.apply(findings.verdict, axis=1, confidence=settings["inference"]["confidence"])
-    return environment.get_template("report.html").render(
+    render = partial(
+        environment.get_template("report.html").render,
+        experiments=experiment_findings(results),
         results=results,
         settings=settings,
         summary=summary.assign(verdict=verdicts).to_dict("records"),
@@ -43,10 +50,15 @@ def render_page(results: Results, images: Mapping[str, bytes], source_digest: st
         cautions=findings.cautions(results),
         paper=PAPER_CORRELATIONS,
         screens=[name for name in SCREENS if name in results.tables["universe"]],
-        images={name: base64.b64encode(png).decode() for name, png in images.items()},
         configuration=yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True),
         version=f"{randfolio.__version__} (source hash {source_digest})",
         libraries={"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
+    )
+    # A first pass finds the headings for the table of contents. They are escaped already.
+    headings = re.findall(r'<h2 id="([^"]+)">(.*?)</h2>', render(contents=[], images=dict.fromkeys(images, "")))
+    return render(
+        contents=[(anchor, Markup(title)) for anchor, title in headings[1:]],
+        images={name: base64.b64encode(png).decode() for name, png in images.items()},
     )
 
 

@@ -42,6 +42,13 @@ class Results:
         words = name.replace("_", " ")
         return str(self.settings["figures"]["labels"].get(name, words[0].upper() + words[1:]))
 
+    def measure(self, name: str) -> str:
+        """The title of a measure of the user's portfolio, such as exposure_value."""
+        kind, _, factor = name.partition("_")
+        return (
+            f"{self.label(factor)} {kind}" if kind in ("exposure", "loading") else name.replace("_", " ").capitalize()
+        )
+
     def rows(self, table: str, **keys: str) -> pd.DataFrame:
         rows = self.tables[table]
         for column, value in keys.items():

@@ -46,13 +46,31 @@ def series_style(position: int) -> dict[str, Any]:
 
 def new_figure(results: Results, title: str, height: float, period: str | None = None) -> Figure:
     """``height`` is a share of the width. Made-up data is named in the title, where no crop loses it."""
+    label = " (SYNTHETIC DATA)" if results.synthetic else ""
+    return titled_figure(results, f"{title}, {period or results.period}{label}", height)
+
+
+def titled_figure(results: Results, title: str, height: float) -> Figure:
     width = results.settings["figures"]["width_inches"]
     figure = Figure(figsize=(width, width * height), layout="constrained")
-    label = " (SYNTHETIC DATA)" if results.synthetic else ""
     # Matplotlib's own wrapping would read a $ as mathematics.
-    lines = textwrap.fill(f"{title}, {period or results.period}{label}", int(TITLE_LETTERS_AN_INCH * width))
-    figure.suptitle(lines, fontsize=9.5, fontweight="bold")
+    figure.suptitle(textwrap.fill(title, int(TITLE_LETTERS_AN_INCH * width)), fontsize=9.5, fontweight="bold")
     return figure
+
+
+def shared_legend(figure: Figure, columns: int) -> None:
+    """Below the figure, with each label of its panels once."""
+    entries = {
+        label: mark for axes in figure.axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def row_labels(axes: Axes, labels: list[str]) -> None:
+    """Name the rows 0, 1, ... from the top down."""
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.5, -0.5)
 
 
 def percent_axis(axis: Any) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from randfolio.arrays import Floats
 from randfolio.study.backtest import FLAT_SPREAD
 from randfolio.study.inference import InferenceRules, correlation_intervals, holm, monthly_slopes, premium
-from randfolio.study.statistics import RELATIONS, correlation, quadratic_fit, return_and_risk
+from randfolio.study.statistics import RELATIONS, correlation, path_measures, quadratic_fit, return_and_risk
 
 
 def analyse(backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: int) -> dict[str, pd.DataFrame]:
@@ -16,7 +16,7 @@ def analyse(backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: 
     parts: dict[str, list[pd.DataFrame]] = {}
     for mandate, backtest in backtests.items():
         for factor, rows in backtest.groupby("factor", sort=False):
-            for name, table in _analyse_paths(rows, rules, np.random.default_rng(seed)).items():
+            for name, table in _analyse_paths(rows, rules, seed).items():
                 table.insert(0, "factor", factor)
                 table.insert(0, "mandate", mandate)
                 parts.setdefault(name, []).append(table)
@@ -33,7 +33,7 @@ def reference_statistics(backtest: pd.DataFrame) -> pd.DataFrame:
         table = path_statistics(rows).drop(columns="path")
         table.insert(0, "portfolio", ["1", "2", "3", "4", "5", "benchmark"])
         table.insert(0, "factor", factor)
-        flat = np.ptp(_wide(rows, "exposure"), axis=1) <= FLAT_SPREAD
+        flat = np.ptp(wide(rows, "exposure"), axis=1) <= FLAT_SPREAD
         tables.append(table.assign(flat_months=flat.sum()))
     return pd.concat(tables, ignore_index=True)
 
@@ -41,43 +41,51 @@ def reference_statistics(backtest: pd.DataFrame) -> pd.DataFrame:
 def path_statistics(rows: pd.DataFrame) -> pd.DataFrame:
     """A row for each path of one factor: mean exposure, annual return and risk, and mean monthly turnover."""
     table = rows.groupby("path")[["exposure", "turnover"]].mean().reset_index()
-    table["return"], table["risk"] = return_and_risk(_wide(rows, "return"))
+    table["return"], table["risk"] = return_and_risk(wide(rows, "return"))
     return table[["path", "exposure", "return", "risk", "turnover"]]
 
 
-def _wide(rows: pd.DataFrame, column: str) -> Floats:
-    return rows.pivot(index="month", columns="path", values=column).to_numpy()
+def wide(rows: pd.DataFrame, column: str) -> Floats:
+    """(months, paths), from one factor's `join_paths` rows in their own order."""
+    return rows[column].to_numpy().reshape(-1, rows["path"].max())
 
 
-def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    months = sorted(rows["month"].unique())
-    exposures, returns = _wide(rows, "exposure"), _wide(rows, "return")
-    paths = path_statistics(rows)
-    slopes = monthly_slopes(exposures, returns)
-    intervals = correlation_intervals(exposures, returns, rules, rng)
-    pairs = {name: (paths[x].to_numpy(), paths[y].to_numpy()) for name, (x, y) in RELATIONS.items()}
-    if np.isnan(slopes).all():  # nothing ranked these paths, so any relation among them is chance
-        pairs = dict.fromkeys(RELATIONS, (np.zeros(len(paths)), np.zeros(len(paths))))
-
+def summarise(exposures: Floats, returns: Floats, rules: InferenceRules, seed: int) -> dict[str, float]:
+    """The correlations and the premium of (months, paths) exposures and returns, with their intervals."""
+    slopes, pairs = monthly_slopes(exposures, returns), _pairs(exposures, returns)
     summary = {f"corr_{name}": float(correlation(*pairs[name])) for name in RELATIONS} | premium(slopes, rules)
-    for name, (low, high) in intervals.items():
+    for name, (low, high) in correlation_intervals(exposures, returns, rules, np.random.default_rng(seed)).items():
         summary |= {f"corr_{name}_low": low, f"corr_{name}_high": high}
-    deciles = np.array_split(np.arange(len(paths)), 10)
-    summary |= {
-        "decile_exposure_spread": exposures[:, deciles[-1]].mean() - exposures[:, deciles[0]].mean(),
-        "turnover": paths["turnover"].mean(),
-        "months": len(months),
+    deciles = np.array_split(exposures, 10, axis=1)
+    return summary | {
+        "decile_exposure_spread": deciles[-1].mean() - deciles[0].mean(),
+        "months": len(slopes),
         "flat_months": int(np.isnan(slopes).sum()),
     }
-    growth = np.cumprod(1 + returns, axis=0)
+
+
+def _pairs(exposures: Floats, returns: Floats) -> dict[str, tuple[Floats, Floats]]:
+    statistics = path_measures(exposures, returns)
+    if (np.ptp(exposures, axis=1) <= FLAT_SPREAD).all():  # nothing ranked these paths, so any relation is chance
+        statistics = dict.fromkeys(statistics, np.zeros(returns.shape[1]))
+    return {name: (statistics[x], statistics[y]) for name, (x, y) in RELATIONS.items()}
+
+
+def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, seed: int) -> dict[str, pd.DataFrame]:
+    months = sorted(rows["month"].unique())
+    exposures, returns = wide(rows, "exposure"), wide(rows, "return")
+    paths = path_statistics(rows)
+    summary = pd.DataFrame([summarise(exposures, returns, rules, seed)])
+    summary.insert(summary.columns.get_loc("months"), "turnover", paths["turnover"].mean())
     by_decile = [
-        pd.DataFrame({"decile": decile, "month": months, "growth": growth[:, members].mean(axis=1)})
-        for decile, members in enumerate(deciles, start=1)
+        pd.DataFrame({"decile": decile, "month": months, "growth": growth.mean(axis=1)})
+        for decile, growth in enumerate(np.array_split(np.cumprod(1 + returns, axis=0), 10, axis=1), start=1)
     ]
+    fits = [{"relation": name} | quadratic_fit(*pair) for name, pair in _pairs(exposures, returns).items()]
     return {
-        "summary": pd.DataFrame([summary]),
+        "summary": summary,
         "paths": paths,
-        "fits": pd.DataFrame([{"relation": name} | quadratic_fit(*pair) for name, pair in pairs.items()]),
-        "slopes": pd.DataFrame({"month": months, "slope": slopes}),
+        "fits": pd.DataFrame(fits),
+        "slopes": pd.DataFrame({"month": months, "slope": monthly_slopes(exposures, returns)}),
         "deciles": pd.concat(by_decile, ignore_index=True),
     }

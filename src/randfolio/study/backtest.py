@@ -1,12 +1,12 @@
-"""Hold portfolios for a month, and join equal ranks from month to month into paths."""
+"""Hold portfolios with drifting weights, and join equal ranks from one rebalancing to the next into paths."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from randfolio.arrays import Floats
+from randfolio.arrays import Floats, Ints
 from randfolio.study.market import Market
 
 FLAT_SPREAD = 1e-9  # exposures closer together than this differ only by rounding
@@ -14,7 +14,10 @@ FLAT_SPREAD = 1e-9  # exposures closer together than this differ only by roundin
 
 @dataclass(frozen=True, eq=False)
 class Holding:
-    """One month: ``weights`` (portfolios, n) at its start, and each factor's scores and stock returns, (n,)."""
+    """Portfolios from one rebalancing to the next: ``weights`` (portfolios, n) at the start of ``month``.
+
+    Each factor's scores are (n,). ``stock_returns`` is (months, n), or (n,) for one month.
+    """
 
     month: pd.Period
     assets: pd.Index
@@ -37,31 +40,63 @@ def stopped_trading(market: Market, month: pd.Period, assets: pd.Index) -> int:
     return int(np.isnan(market.window("ret", range(close, close + 1), assets)).sum())
 
 
-def join_paths(holdings: Iterable[Holding], ranked: bool = True) -> pd.DataFrame:
-    """Rows of ``month``, ``factor``, ``path``, ``exposure``, ``return`` and ``turnover`` for consecutive months.
+def monthly_stock_returns(market: Market, month: pd.Period) -> pd.DataFrame:
+    """``month``, ``asset`` and ``return`` of every stock with a row in the month."""
+    assets = market.listed(market.span(month))
+    return pd.DataFrame({"month": str(month), "asset": assets, "return": stock_returns(market, month, assets)})
 
-    Path 1 takes each month's portfolio of lowest exposure, and ties keep the order of the draws; without
-    ``ranked``, paths keep the order of the rows. Turnover is one-way, from drifted weights, and NaN at first.
+
+def drifted(weights: Floats, returns: Floats) -> Floats:
+    """The weights, (..., n), after the stocks have earned (n,) ``returns``. What they leave of 1 is cash."""
+    return weights * (1 + returns) / np.maximum(1 + weights @ returns, 1e-300)[..., None]
+
+
+def held_months(holding: Holding) -> Iterator[tuple[pd.Period, Floats, Floats]]:
+    """Each month of the holding, with the weights at its start and the stocks' returns in it."""
+    weights, earned = holding.weights, np.atleast_2d(holding.stock_returns)
+    for passed, returns in enumerate(earned):
+        weights = drifted(weights, earned[passed - 1]) if passed else weights
+        yield holding.month + passed, weights, returns
+
+
+def ranking(exposures: Floats) -> Ints:
+    """From lowest to highest. Ties, and exposures that differ only by rounding, keep the order of the draws."""
+    return np.argsort(exposures, kind="stable") if np.ptp(exposures) > FLAT_SPREAD else np.arange(len(exposures))
+
+
+def join_paths(holdings: Iterable[Holding], ranked: bool = True) -> pd.DataFrame:
+    """Rows of ``month``, ``factor``, ``path``, ``draw``, ``exposure``, ``return`` and ``turnover``.
+
+    At each rebalancing, path 1 takes the portfolio of lowest exposure; without ``ranked``, paths keep the order of the
+    rows. ``draw`` is the portfolio's row. Turnover is one-way, from drifted weights, and NaN at first.
     """
-    tables = []
-    drifted: dict[str, pd.DataFrame] = {}
+    parts, before = [], None
     for holding in holdings:
-        returns = holding.weights @ holding.stock_returns
-        grown = holding.weights * (1 + holding.stock_returns)
-        grown /= np.maximum(grown.sum(axis=1, keepdims=True), 1e-300)
-        for factor, scores in holding.scores.items():
-            exposures = holding.weights @ scores
-            order = np.arange(len(returns))
-            if ranked and np.ptp(exposures) > FLAT_SPREAD:
-                order = np.argsort(exposures, kind="stable")
-            turnover = np.nan
-            if factor in drifted:
-                before = drifted[factor].reindex(columns=holding.assets, fill_value=0.0).to_numpy()
-                turnover = 1 - np.minimum(before, holding.weights[order]).sum(axis=1)  # all that is not kept
-                gone = drifted[factor].drop(columns=holding.assets, errors="ignore").to_numpy()
-                turnover -= np.minimum(gone, 0).sum(axis=1)  # short positions that must be bought back
-            drifted[factor] = pd.DataFrame(grown[order], columns=holding.assets, copy=False)
-            keys = {"month": str(holding.month), "factor": factor, "path": np.arange(1, len(order) + 1)}
-            values = {"exposure": exposures[order], "return": returns[order], "turnover": turnover}
-            tables.append(pd.DataFrame(keys | values))
-    return pd.concat(tables, ignore_index=True)
+        rows = np.arange(len(holding.weights))
+        orders = {name: ranking(holding.weights @ each) if ranked else rows for name, each in holding.scores.items()}
+        traded = _turnover(*before, holding, orders) if before else dict.fromkeys(orders, np.full(len(rows), np.nan))
+        for month, weights, returns in held_months(holding):
+            earned = weights @ returns
+            for factor, order in orders.items():
+                turnover = traded[factor] if month == holding.month else np.zeros(len(rows))
+                exposures = weights @ holding.scores[factor]
+                parts.append((str(month), factor, rows + 1, order, exposures[order], earned[order], turnover))
+        before = holding.assets, drifted(weights, returns), orders
+    months, factors, *values = zip(*parts, strict=True)
+    part = np.repeat(np.arange(len(parts)), [len(each) for each in values[0]])
+    keys = {"month": pd.array(months, "str").take(part), "factor": pd.array(factors, "str").take(part)}
+    names = ("path", "draw", "exposure", "return", "turnover")
+    return pd.DataFrame(keys | dict(zip(names, map(np.concatenate, values), strict=True)), copy=False)
+
+
+def _turnover(
+    assets: pd.Index, weights: Floats, old_orders: Mapping[str, Ints], holding: Holding, orders: Mapping[str, Ints]
+) -> dict[str, Floats]:
+    """All that is not kept, and the short positions that must be bought back in stocks that have left."""
+    place = assets.get_indexer(holding.assets)
+    still_held = weights.take(place, axis=1) * (place >= 0)
+    bought_back = -np.minimum(np.delete(weights, place[place >= 0], axis=1), 0).sum(axis=1)
+    return {
+        name: 1 - np.minimum(still_held[old], holding.weights[orders[name]]).sum(axis=1) + bought_back[old]
+        for name, old in old_orders.items()
+    }

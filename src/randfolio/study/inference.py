@@ -1,6 +1,7 @@
 """How sure a finding is. The months are the sample; the paths are not."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,17 +27,22 @@ def monthly_slopes(exposures: Floats, returns: Floats) -> Floats:
     return (centred * returns).sum(axis=1) / squares
 
 
-def premium(slopes: Floats, rules: InferenceRules) -> dict[str, float]:
-    """The annualised mean slope with its Newey-West error, t-statistic, two-sided p-value and interval."""
+def newey_west(outcome: Floats, regressors: Floats, lags: int | None) -> Any:
+    """statsmodels' least-squares fit with HAC errors. None takes the usual rule for the lags."""
     from statsmodels.regression.linear_model import OLS
 
+    months = len(outcome)
+    lags = int(4 * (months / 100) ** (2 / 9)) if lags is None else min(lags, months - 1)
+    return OLS(outcome, regressors).fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": True}, use_t=True)
+
+
+def premium(slopes: Floats, rules: InferenceRules) -> dict[str, float]:
+    """The annualised mean slope with its Newey-West error, t-statistic, two-sided p-value and interval."""
     slopes = 12 * slopes[~np.isnan(slopes)]
     months = len(slopes)
     values = [slopes.mean() if months else np.nan, *[np.nan] * 5]
     if months >= LEAST_MONTHS and np.ptp(slopes) > 0:
-        lags = int(4 * (months / 100) ** (2 / 9)) if rules.hac_lags is None else min(rules.hac_lags, months - 1)
-        options = {"maxlags": lags, "use_correction": True}
-        fit = OLS(slopes, np.ones(months)).fit(cov_type="HAC", cov_kwds=options, use_t=True)
+        fit = newey_west(slopes, np.ones(months), rules.hac_lags)
         values[1:] = [fit.bse[0], fit.tvalues[0], fit.pvalues[0], *fit.conf_int(1 - rules.confidence)[0]]
     names = ("premium", "premium_se", "t_hac", "p_value", "premium_low", "premium_high")
     return dict(zip(names, map(float, values), strict=True))
@@ -55,23 +61,30 @@ def holm(p_values: Floats) -> Floats:
 def correlation_intervals(
     exposures: Floats, returns: Floats, rules: InferenceRules, rng: np.random.Generator
 ) -> dict[str, tuple[float, float]]:
-    """Percentile intervals for each relation's correlation, from a circular block bootstrap of the months.
+    """Percentile intervals for each relation's correlation."""
+    tails = [(1 - rules.confidence) / 2, (1 + rules.confidence) / 2]
+    ends = {name: np.quantile(each, tails) for name, each in in_other_months(exposures, returns, rules, rng).items()}
+    return {name: (float(low), float(high)) for name, (low, high) in ends.items()}
+
+
+def in_other_months(
+    exposures: Floats, returns: Floats, rules: InferenceRules, rng: np.random.Generator
+) -> dict[str, Floats]:
+    """Each relation's correlation, (resamples,), under a circular block bootstrap of the months.
 
     Both arrays are (months, paths). Every path is given the same resampled months.
     """
     months = len(returns)
     exposure = exposures.mean(axis=0)
     if months < LEAST_MONTHS or np.ptp(exposure) <= FLAT_SPREAD:
-        return dict.fromkeys(RELATIONS, (np.nan, np.nan))
+        return dict.fromkeys(RELATIONS, np.full(rules.resamples, np.nan))
     counts = block_counts(months, min(rules.block_months, months // 4), rules.resamples, rng)
     resampled = {"exposure": counts @ exposures / months}
     for name, seen, again in zip(
         ("return", "risk"), return_and_risk(returns), return_and_risk(returns, counts), strict=True
     ):
         resampled[name] = _with_observed_scatter(again, seen, exposure)
-    tails = [(1 - rules.confidence) / 2, (1 + rules.confidence) / 2]
-    ends = {name: np.quantile(correlation(resampled[x], resampled[y]), tails) for name, (x, y) in RELATIONS.items()}
-    return {name: (float(low), float(high)) for name, (low, high) in ends.items()}
+    return {name: correlation(resampled[x], resampled[y]) for name, (x, y) in RELATIONS.items()}
 
 
 def block_counts(months: int, block: int, resamples: int, rng: np.random.Generator) -> Floats:

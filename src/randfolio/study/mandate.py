@@ -21,6 +21,7 @@ class Mandate:
     """The keys of config/README.md. None means no limit, but short sales need ``max_short`` or ``max_gross``."""
 
     max_weight: float | None = None
+    max_multiple: float | None = None
     stock_band: float | None = None
     max_short: float | None = None
     max_gross: float | None = None
@@ -68,6 +69,8 @@ def _stock_limits(mandate: Mandate, benchmark: Floats) -> Iterator[Constraint]:
     floor = -mandate.max_short if mandate.max_short is not None else -np.inf if may_short else 0.0
     reach = widest if mandate.stock_band is None else mandate.stock_band
     caps = np.minimum(benchmark + reach, widest if mandate.max_weight is None else mandate.max_weight)
+    if mandate.max_multiple is not None:
+        caps = np.minimum(caps, mandate.max_multiple * benchmark)
     yield Bounds(np.maximum(benchmark - reach, floor), caps)
     if mandate.max_gross is not None:
         yield LongShort(mandate.max_gross)

@@ -41,6 +41,11 @@ def holding_months(
     return months
 
 
+def holding_periods(months: pd.PeriodIndex, length: int) -> list[pd.PeriodIndex]:
+    """Runs of ``length`` months that follow the calendar, so that the first and last may be shorter."""
+    return [months[months.asi8 // length == run] for run in dict.fromkeys(months.asi8 // length)]
+
+
 def without_thin_end(rows_by_date: pd.Series) -> pd.DatetimeIndex:
     """The dates, short of a final stretch in which under half of the stocks go on.
 

@@ -26,6 +26,25 @@ def return_and_risk(returns: Floats, counts: Floats | None = None) -> tuple[Floa
     return np.expm1(12 * growth / months), np.sqrt(12 * variance)
 
 
+def path_measures(exposures: Floats, returns: Floats) -> dict[str, Floats]:
+    """The statistics that `RELATIONS` names, from (months, paths) to (paths,)."""
+    return {"exposure": exposures.mean(axis=0)} | dict(zip(("return", "risk"), return_and_risk(returns), strict=True))
+
+
+def information_ratio(returns: Floats, benchmark: Floats) -> Floats:
+    """Annualised mean over deviation of the monthly excess on the (months,) benchmark: (months, paths) to (paths,)."""
+    active = returns - benchmark[:, None]
+    spread = active.std(axis=0, ddof=1) if len(active) > 1 else np.zeros(active.shape[1])
+    return np.sqrt(12) * active.mean(axis=0) / np.where(spread > 1e-12, spread, np.nan)
+
+
+def quantile_among(value: float, others: Floats) -> float:
+    """The share of ``others`` below the value, counting itself and ties by half, so never quite 0 or 1."""
+    if np.isnan(value):
+        return np.nan
+    return float(((others < value).sum() + ((others == value).sum() + 1) / 2) / (len(others) + 1))
+
+
 def correlation(x: Floats, y: Floats) -> Floats:
     """Pearson's correlation along the last axis; NaN where either side has no spread."""
     x, y = x - x.mean(axis=-1, keepdims=True), y - y.mean(axis=-1, keepdims=True)

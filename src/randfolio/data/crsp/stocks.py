@@ -60,7 +60,11 @@ def read_stock_file(table: Table, columns: layout.StockColumns, reading: Reading
 
     def amount(name: str | None) -> Floats | float:
         """Negative amounts are CRSP's missing codes."""
-        return frame.pop(name).pipe(lambda column: column.where(column.between(0, np.inf, "left"))).to_numpy() if name in frame else np.nan
+        return (
+            frame.pop(name).pipe(lambda column: column.where(column.between(0, np.inf, "left"))).to_numpy()
+            if name in frame
+            else np.nan
+        )
 
     rows = dict(keys.items()) | {"ret": plain_returns(frame.pop(columns.ret).to_numpy(), table, columns.ret, reading)}
     price = np.abs(frame.pop(columns.price).to_numpy()) if columns.price in frame else np.full(len(frame), np.nan)

@@ -1,0 +1,81 @@
+"""The target `judge`: the user's own portfolio, added to the report."""
+
+JUDGED = variants.concentrations(settings, settings["judge"]["mandate"])
+
+
+def own_file(wildcards):
+    if not own_files:
+        supervision.announce("Name your portfolio's file in judge.holdings or judge.returns; see docs/paper.md.")
+        sys.exit(1)
+    return own_files
+
+
+rule follow_portfolio:
+    """What the user's portfolio earned, and which limits it broke."""
+    input:
+        **STUDY,
+        own=own_file,
+        bodies=every_batch(out.bodies(), [settings["judge"]["mandate"]]),
+    output:
+        **tables("follow_portfolio"),
+    log:
+        out.log("follow_portfolio"),
+    params:
+        job="judge.follow_portfolio",
+        settings={"judge": settings["judge"], "scoring": SCORING},
+        stamps=file_stamps(own_files),
+        code=EXPERIMENT_CODE,
+    priority: 3
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/experiment.py"
+
+
+rule place_portfolio:
+    """Its quantiles among the random paths, at each concentration."""
+    input:
+        **STUDY,
+        paths=[out.paths(name) for name in JUDGED.values()],
+        months=out.tables(["judge_months"])["judge_months"],
+    output:
+        **tables("place_portfolio"),
+    log:
+        out.log("place_portfolio"),
+    params:
+        job="judge.judge_tables",
+        settings={"draws": list(JUDGED.items())},
+        code=EXPERIMENT_CODE,
+    resources:
+        mem_mb=1500,
+        runtime=10,
+    script:
+        "../scripts/experiment.py"
+
+
+use rule draw_paper as draw_judgement with:
+    input:
+        out.tables().values(),
+        out.tables(PARTS["judge"].tables).values(),
+    output:
+        shown(out.figure_files(PARTS["judge"].figures), "Figures"),
+    log:
+        out.log("draw_judgement"),
+    params:
+        settings=settings,
+        part="judge",
+        code=code_digest("report"),
+
+
+use rule paper as judge with:
+    input:
+        out.report,
+        out.figure_files(PARTS["judge"].figures),
+    output:
+        record=out.record("judge"),
+    log:
+        out.log("judge"),
+    params:
+        settings=settings,
+        parts=["judge"],
