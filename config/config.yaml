@@ -50,6 +50,7 @@ scores:
 covariance:
   months: 60
   shrinkage: ledoit_wolf # or a share from 0 to 1
+  factors: null # or a count, such as 20: principal factors and a diagonal instead, for thousands of stocks
 
 # A style is any numeric column of the characteristics table. A factor is a weighted sum of styles.
 factors:
@@ -138,7 +139,7 @@ figures:
   width_inches: 7.2
   labels: {long_only: Long only, dmf: DMF} # how mandates and factors are named in figures and the report
 
-batch_months: 12 # months in one job; results do not depend on it
+batch_months: 24 # months in one job; results do not depend on it
 
 # The made-up market of data.source: synthetic.
 synthetic:

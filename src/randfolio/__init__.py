@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from randfolio.data.jkp import read_jkp_factors
     from randfolio.data.sources import read_panel
     from randfolio.geometry.body import Body
-    from randfolio.geometry.constraints import Bounds, Linear, Quadratic
+    from randfolio.geometry.constraints import Bounds, FactorCovariance, Linear, Quadratic
     from randfolio.limits import (
         ActiveWeights,
         Exposure,
@@ -39,6 +39,7 @@ __all__ = [
     "Bounds",
     "ConvergenceWarning",
     "Exposure",
+    "FactorCovariance",
     "Gaussian",
     "GroupLimits",
     "InfeasibleError",
@@ -65,6 +66,7 @@ __all__ = [
 _HOMES = {
     "Body": "geometry.body",
     "Bounds": "geometry.constraints",
+    "FactorCovariance": "geometry.constraints",
     "Linear": "geometry.constraints",
     "Quadratic": "geometry.constraints",
     "load_month": "pipeline.store",

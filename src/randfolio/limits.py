@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from randfolio.arrays import Floats
 from randfolio.errors import InputError, listing, unknown_name
-from randfolio.geometry.constraints import Bounds, Cap, Composite, Linear, Quadratic
-from randfolio.geometry.inputs import Labels, aligned, finite, numbers, scalar, symmetric, vector, whole
-from randfolio.geometry.parsing import side
+from randfolio.geometry.constraints import Bounds, Cap, Composite, FactorCovariance, Linear, Quadratic
+from randfolio.geometry.inputs import Labels, aligned, finite, numbers, scalar, vector, whole
+from randfolio.geometry.parsing import checked_form, side
 from randfolio.geometry.shapes import Distance, SizeRule
 
 Weights = ArrayLike | Mapping[Hashable, float]
@@ -107,17 +107,17 @@ class Exposure(Composite):
 class Variance(Composite):
     """The variance is at most ``limit``, or with a ``benchmark`` at most ``limit`` times the benchmark's."""
 
-    covariance: ArrayLike
+    covariance: ArrayLike | FactorCovariance
     limit: float
     benchmark: Weights | None = None
     name: str = "variance"
 
     def parts(self, n: int, labels: Labels) -> Iterable[object]:
-        covariance = symmetric(self.covariance, n, labels, f"{self.name}: covariance")
+        covariance: Any = checked_form(self.covariance, n, labels, f"{self.name}: covariance")
         limit = scalar(self.limit, f"{self.name}: limit")
         if self.benchmark is not None:
             benchmark = _portfolio(self.benchmark, n, labels, f"{self.name}: benchmark")
-            limit *= float(benchmark @ covariance @ benchmark)
+            limit *= float(covariance.load(benchmark))
         return [Quadratic(covariance, limit, name=self.name)]
 
 
@@ -125,7 +125,7 @@ class Variance(Composite):
 class Volatility(Composite):
     """The volatility is at most ``limit``, or ``exactly`` that. It is annual if the covariance is."""
 
-    covariance: ArrayLike
+    covariance: ArrayLike | FactorCovariance
     limit: float
     exactly: bool = False
     name: str = "volatility"
@@ -138,7 +138,7 @@ class Volatility(Composite):
 class TrackingError(Composite):
     """The volatility of the difference from the ``benchmark`` is at most ``limit``, or ``exactly`` that."""
 
-    covariance: ArrayLike
+    covariance: ArrayLike | FactorCovariance
     benchmark: Weights
     limit: float
     exactly: bool = False

@@ -111,6 +111,7 @@ properties:
     additionalProperties: false
     properties:
       months: {description: a whole number above 1, type: integer, minimum: 2}
+      factors: {$ref: "#/$defs/moves"}
       shrinkage:
         description: ledoit_wolf, or a share from 0 to 1
         anyOf: [{const: ledoit_wolf}, {type: number, minimum: 0, maximum: 1}]

@@ -21,7 +21,7 @@ def read_factor_files(paths: Sequence[str]) -> dict[str, pd.DataFrame]:
 
     A file that is named must be one of them. In a folder, other files are passed over.
     """
-    french, found = [], {}
+    french, found = [], dict[str, pd.DataFrame]()
     for path in (Path(each).expanduser() for each in paths):
         for file in input_files(path, ""):
             try:

@@ -32,6 +32,19 @@ class Linear:
 
 
 @dataclass(frozen=True, eq=False)
+class FactorCovariance:
+    """``loadings @ factor_covariance @ loadings.T + diag(specific)``, which stands for a covariance in any limit.
+
+    ``loadings`` is (n, k), ``specific`` (n,) variances, and ``factor_covariance`` (k, k), or None for the identity.
+    The exchange walk then needs time and room in proportion to k, and not to n.
+    """
+
+    loadings: ArrayLike
+    specific: ArrayLike
+    factor_covariance: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Quadratic:
     """``(w - center) @ S @ (w - center) <= limit``, with ``S`` (n, n) symmetric positive semi-definite.
 
@@ -39,7 +52,7 @@ class Quadratic:
     equal the limit, and draws follow their law conditioned on that.
     """
 
-    S: ArrayLike
+    S: ArrayLike | FactorCovariance
     limit: float
     center: ArrayLike | None = None
     name: str | None = None

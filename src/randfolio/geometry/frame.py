@@ -33,8 +33,7 @@ class Frame:
 
 def null_frame(system: System, point: Floats) -> Frame:
     """An orthonormal frame at ``point``. Pinned weights stay exactly as they are."""
-    equalities = np.vstack([np.zeros(system.n), system.equalities()[0]])[:, system.free]
-    _, sizes, directions = np.linalg.svd(equalities)
+    _, sizes, directions = np.linalg.svd(system.free_equalities())
     kept = directions[(sizes > 1e-9).sum() :]
     basis = np.zeros((system.n, len(kept)))
     basis[system.free] = kept.T

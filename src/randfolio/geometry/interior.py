@@ -31,7 +31,7 @@ class Interior:
         A pinned asset is a group of its own.
         """
         free = self.system.free
-        equalities = np.vstack([np.zeros(self.system.n), self.system.equalities()[0]])[:, free]
+        equalities = self.system.free_equalities()
         columns, found = np.unique(np.round(equalities, 12) + 0.0, axis=1, return_inverse=True)
         if np.linalg.matrix_rank(columns, tol=1e-9) < columns.shape[1]:
             return None
@@ -54,8 +54,7 @@ def find_interior(original: System, labels: Labels, guess: Floats | None = None)
     point = _checked_guess(system, guess)
     if point is None:
         system, point = _from_solver(system, original.convex_part())
-    equalities = np.vstack([np.zeros(system.n), system.equalities()[0]])[:, system.free]
-    if not system.free.any() or np.linalg.matrix_rank(equalities, tol=1e-9) == system.free.sum():
+    if not system.free.any() or np.linalg.matrix_rank(system.free_equalities(), tol=1e-9) == system.free.sum():
         raise _single_portfolio(system, point * original.unit)
     if not is_bounded(system):
         raise InputError(

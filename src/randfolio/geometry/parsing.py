@@ -1,13 +1,14 @@
 """Check users' constraints against the assets and turn them into a `System`."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from randfolio.arrays import Floats
 from randfolio.errors import InfeasibleError, InputError, listing
-from randfolio.geometry.constraints import Bounds, Cap, Composite, Linear, Quadratic
+from randfolio.geometry.constraints import Bounds, Cap, Composite, FactorCovariance, Linear, Quadratic
 from randfolio.geometry.inputs import Labels, aligned, finite, numbers, scalar, square_root, symmetric, vector
 from randfolio.geometry.shapes import Distance, Ellipsoid, Rows, SizeRule
 from randfolio.geometry.system import System
@@ -65,12 +66,33 @@ def side(value: Any, absent: float, size: int, labels: Labels, what: str) -> Flo
 
 
 def parse_ellipsoid(quadratic: Quadratic, n: int, labels: Labels, name: str) -> Ellipsoid:
-    matrix, limit = symmetric(quadratic.S, n, labels, f"{name}: S"), scalar(quadratic.limit, f"{name}: limit")
+    shape, limit = checked_form(quadratic.S, n, labels, f"{name}: S"), scalar(quadratic.limit, f"{name}: limit")
     _check_room(limit, name)
     if quadratic.surface:
         finite(np.array(limit), f"{name}: limit")
     center = vector(0.0 if quadratic.center is None else quadratic.center, n, labels, f"{name}: center")
-    return Ellipsoid(matrix, square_root(matrix, f"{name}: S"), finite(center, f"{name}: center"), limit, name)
+    return replace(shape, center=finite(center, f"{name}: center"), limit=limit, name=name)
+
+
+def checked_form(value: Any, n: int, labels: Labels, what: str) -> Ellipsoid:
+    """A matrix or `FactorCovariance`, as the ellipsoid around 0 whose load is the variance."""
+    if isinstance(value, Ellipsoid):
+        return value
+    if not isinstance(value, FactorCovariance):
+        matrix = symmetric(value, n, labels, what)
+        return Ellipsoid(square_root(matrix, what), np.zeros(n), 1.0, what, given=matrix)
+    loadings = finite(numbers(aligned(value.loadings, labels, "index", what), f"{what}: loadings"), f"{what}: loadings")
+    if loadings.ndim not in (1, 2) or len(loadings) != n:
+        raise InputError(f"{what}: loadings has shape {loadings.shape}; it needs a row for each of the {n} assets.")
+    factors = np.atleast_2d(loadings.T)
+    if value.factor_covariance is not None:
+        names = tuple(getattr(value.loadings, "columns", ())) or None
+        among = f"{what}: factor_covariance"
+        factors = square_root(symmetric(value.factor_covariance, len(factors), names, among), among) @ factors
+    specific = finite(vector(value.specific, n, labels, f"{what}: specific"), f"{what}: specific")
+    if (specific < 0).any():
+        raise InputError(f"{what}: specific holds variances, so none may be negative.")
+    return Ellipsoid(np.ascontiguousarray(factors), np.zeros(n), 1.0, what, specific)
 
 
 def _parts(constraints: Iterable[object], n: int, labels: Labels) -> Iterator[tuple[int, object]]:

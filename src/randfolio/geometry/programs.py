@@ -172,7 +172,13 @@ def _equalities(system: System, weights: Any) -> list[Any]:
 def _cones(system: System, weights: Any, margin: Any) -> list[Any]:
     import cvxpy as cp
 
-    sizes = [cp.norm(each.unit_root @ weights - each.unit_root @ each.center) for each in system.ellipsoids]
+    sizes = []
+    for each in system.ellipsoids:
+        factors = each.factors / np.sqrt(each.limit)
+        parts = [factors @ weights - factors @ each.center]
+        if each.specific is not None:
+            parts.append(cp.multiply(np.sqrt(each.specific / each.limit), weights - each.center))
+        sizes.append(cp.norm(cp.hstack(parts)))
     sizes += [cp.norm1(weights - each.center) / each.limit for each in system.distances]
     return [size <= 1 - margin for size in sizes]
 

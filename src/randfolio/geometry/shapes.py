@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from randfolio.arrays import Flags, Floats, Ints
+from randfolio.geometry.inputs import square_root
 
 ROUNDING = 1e-12
 
@@ -36,6 +38,11 @@ class Rows:
             tuple(name for block in blocks for name in block.names),
         )
 
+    @property
+    def bands(self) -> "Rows":
+        """Those that are no equality."""
+        return self.take(self.lower < self.upper)
+
     def take(self, which: Flags | Ints) -> "Rows":
         names = tuple(self.names[row] for row in np.arange(len(self))[which])
         return Rows(self.matrix[which], self.lower[which], self.upper[which], names)
@@ -49,30 +56,62 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class Ellipsoid:
-    """``(w - center) @ matrix @ (w - center) <= limit``, where ``root.T @ root == matrix``."""
+    """``(w - center) @ matrix @ (w - center) <= limit``, where ``matrix`` is ``factors.T @ factors + diag(specific)``.
 
-    matrix: Floats
-    root: Floats
+    ``factors`` is (r, n). With ``specific`` (n,), r is small, and only `matrix` and `root` need room for n² numbers.
+    """
+
+    factors: Floats
     center: Floats
     limit: float
     name: str
+    specific: Floats | None = None
+    given: Floats | None = None  # the matrix as the user had it
+
+    @cached_property
+    def matrix(self) -> Floats:
+        if self.given is not None:
+            return self.given
+        return self.factors.T @ self.factors + (0 if self.specific is None else np.diag(self.specific))
+
+    @cached_property
+    def root(self) -> Floats:
+        """(rank, n), with ``root.T @ root == matrix``."""
+        return self.factors if self.specific is None else square_root(self.matrix, self.name)
 
     @property
     def unit_root(self) -> Floats:
         """Maps ``w - center`` into the unit ball."""
         return self.root / np.sqrt(self.limit)
 
+    @property
+    def diagonal(self) -> Floats:
+        return np.square(self.factors).sum(axis=0) + (0 if self.specific is None else self.specific)
+
+    def times(self, vector: Floats) -> Floats:
+        """``matrix @ vector``."""
+        if self.given is not None:
+            return self.given @ vector
+        return self.factors @ vector @ self.factors + (0 if self.specific is None else self.specific * vector)
+
     def load(self, weights: Floats) -> Floats:
         """The form's value as a share of its limit: (..., n) to (...)."""
-        return np.square((weights - self.center) @ self.root.T).sum(axis=-1) / self.limit
+        offsets = weights - self.center
+        own = 0 if self.specific is None else np.square(offsets) @ self.specific
+        return (np.square(offsets @ self.factors.T).sum(axis=-1) + own) / self.limit
+
+    def largest_load(self, corner: Floats, spare: float) -> float:
+        """Over the simplex whose vertices add ``spare`` to one weight of ``corner``."""
+        rises = spare * (2 * self.times(corner - self.center) + spare * self.diagonal)
+        return float(self.load(corner) + rises.max() / self.limit)
 
     def depth(self, point: Floats) -> float:
         """1 at the centre and 0 on the boundary."""
         return float(1 - np.sqrt(self.load(point)))
 
     def reach(self, point: Floats, direction: Floats) -> float:
-        offset, velocity = self.root @ (point - self.center), self.root @ direction
-        curve, slope, slack = velocity @ velocity, offset @ velocity, self.limit - offset @ offset
+        pushed = self.times(direction)
+        curve, slope, slack = direction @ pushed, (point - self.center) @ pushed, self.limit * (1 - self.load(point))
         return float((np.sqrt(slope**2 + curve * slack) - slope) / curve) if curve > 0 else np.inf
 
     def in_units_of(self, unit: float) -> Self:
@@ -92,6 +131,10 @@ class Distance:
 
     def load(self, weights: Floats) -> Floats:
         return np.abs(weights - self.center).sum(axis=-1) / self.limit
+
+    def largest_load(self, corner: Floats, spare: float) -> float:
+        offsets = corner - self.center
+        return float(self.load(corner) + (np.abs(offsets + spare) - np.abs(offsets)).max() / self.limit)
 
     def depth(self, point: Floats) -> float:
         return float(1 - self.load(point))

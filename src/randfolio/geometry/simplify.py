@@ -47,8 +47,8 @@ def drop_slack_limits(system: System, point: Floats, groups: Ints | None) -> Sys
         band = rows.lower < rows.upper
         lower[band & (_least(rows.matrix, system, point, groups) >= rows.lower - ROUNDING)] = -np.inf
         upper[band & (-_least(-rows.matrix, system, point, groups) <= rows.upper + ROUNDING)] = np.inf
-        corners = system.lower + (point - system.lower).sum() * np.eye(system.n)
-        norms = tuple(each for each in norms if each.load(corners).max() > 1 + ROUNDING)
+        total = float((point - system.lower).sum())
+        norms = tuple(each for each in norms if each.largest_load(system.lower, total) > 1 + ROUNDING)
     return replace(
         system,
         upper=caps,

@@ -72,6 +72,10 @@ class System:
             return matrix, targets
         return np.vstack([np.ones(self.n), matrix]), np.r_[self.budget, targets]
 
+    def free_equalities(self) -> Floats:
+        """Their matrix on the weights that are not pinned, under a row of zeros so that it is never empty."""
+        return np.vstack([np.zeros(self.n), self.equalities()[0]])[:, self.free]
+
     def violation(self, weights: Floats) -> Floats:
         """The worst breach by each portfolio, 0 if none: (..., n) to (...). `Body.violation` gives the units."""
         rows = self.rows.in_unit_scale()
@@ -91,7 +95,7 @@ class System:
     def select(self, weights: Floats) -> Floats:
         """Those of (count, n) portfolios that meet every inequality. Equalities are taken as met."""
         weights = weights[((weights >= self.lower) & (weights <= self.upper)).all(axis=1)]
-        bands = self.rows.take(self.rows.lower < self.rows.upper)
+        bands = self.rows.bands
         values = weights @ bands.matrix.T
         weights = weights[((values >= bands.lower) & (values <= bands.upper)).all(axis=1)]
         for norm in self.norms:
@@ -102,7 +106,7 @@ class System:
 
     def reach(self, point: Floats, direction: Floats) -> float:
         """How far ``point + t * direction`` meets the convex inequalities. The direction keeps every equality."""
-        bands = self.rows.take(self.rows.lower < self.rows.upper)
+        bands = self.rows.bands
         values = np.concatenate([point, bands.matrix @ point])
         speeds = np.concatenate([direction, bands.matrix @ direction])
         walls = np.where(speeds > 0, np.r_[self.upper, bands.upper], np.r_[self.lower, bands.lower])

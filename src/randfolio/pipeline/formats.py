@@ -22,14 +22,19 @@ Facts = dict[str, Any]
 def write_frame(path: Location, frame: pd.DataFrame, **facts: Any) -> None:
     table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
     with atomically(path) as draft:
-        pq.write_table(table.replace_schema_metadata({"randfolio": _encode(facts)}), draft, row_group_size=250_000)
+        pq.write_table(
+            table.replace_schema_metadata({"randfolio": _encode(facts)}),
+            draft,
+            row_group_size=250_000,
+            write_page_checksum=True,
+        )
 
 
 def read_frame(path: Location, **selection: Any) -> pd.DataFrame:
     """``selection`` holds pyarrow's ``columns`` and ``filters``."""
     frame_facts(path)
     with _reading(path):
-        return pq.read_table(path, partitioning=None, **selection).to_pandas()
+        return pq.read_table(path, partitioning=None, page_checksum_verification=True, **selection).to_pandas()
 
 
 def frame_facts(path: Location) -> Facts:

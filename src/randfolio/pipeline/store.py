@@ -14,7 +14,7 @@ from randfolio.data.locate import TIDY_TABLES
 from randfolio.data.panel import Panel
 from randfolio.errors import InputError, unknown_name
 from randfolio.geometry.body import Body, interior_of, system_of
-from randfolio.geometry.constraints import Bounds, Linear, Quadratic
+from randfolio.geometry.constraints import Bounds, FactorCovariance, Linear, Quadratic
 from randfolio.geometry.shapes import Distance, SizeRule
 from randfolio.pipeline import formats
 from randfolio.pipeline.layout import Layout
@@ -121,13 +121,15 @@ def read_formation(folder: Location, month: pd.Period | str) -> Formation:
 def write_body(folder: Path, month: pd.Period, body: Body, widened: list[Widening]) -> None:
     system, n = system_of(body), body.n
     ellipsoids = system.ellipsoids
+    is_factored = bool(ellipsoids) and all(each.specific is not None for each in ellipsoids)
+    shapes = [each.factors if is_factored else each.matrix for each in ellipsoids]
     arrays = {
         "lower": system.lower,
         "upper": system.upper,
         "A": system.rows.matrix,
         "A_lower": system.rows.lower,
         "A_upper": system.rows.upper,
-        "S": np.array([each.matrix for each in ellipsoids]).reshape(-1, n, n),
+        "S": np.array(shapes) if shapes else np.empty((0, n, n)),
         "S_limit": np.array([each.limit for each in ellipsoids]),
         "S_center": np.array([each.center for each in ellipsoids]).reshape(-1, n),
         "D_center": np.array([each.center for each in system.distances]).reshape(-1, n),
@@ -135,7 +137,10 @@ def write_body(folder: Path, month: pd.Period, body: Body, widened: list[Widenin
         "rules": np.array([[each.above, each.count, each.total] for each in system.rules]).reshape(-1, 3),
         "interior_point": interior_of(body).point,
     }
+    if is_factored:
+        arrays["S_specific"] = np.array([each.specific for each in ellipsoids])
     names = {
+        "is_factored": is_factored,
         "assets": body.labels,
         "A_names": system.rows.names,
         "S_names": [each.name for each in ellipsoids],
@@ -149,7 +154,11 @@ def read_body(folder: Location, month: pd.Period | str) -> Body:
     arrays, facts = formats.read_arrays(Path(folder, f"{month}.npz"), *BODY_ARRAYS)
     bounds = Bounds(arrays["lower"], arrays["upper"])
     rows = Linear(arrays["A"], arrays["A_lower"], arrays["A_upper"], facts["A_names"])
-    quadratics = map(Quadratic, arrays["S"], arrays["S_limit"], arrays["S_center"], facts["S_names"])
+    shapes = arrays["S"]
+    if facts.get("is_factored"):
+        specific = formats.read_arrays(Path(folder, f"{month}.npz"), "S_specific")[0]["S_specific"]
+        shapes = map(FactorCovariance, shapes.transpose(0, 2, 1), specific)
+    quadratics = map(Quadratic, shapes, arrays["S_limit"], arrays["S_center"], facts["S_names"])
     distances = map(Distance, arrays["D_center"], arrays["D_limit"], facts["D_names"])
     rules = map(SizeRule, *arrays["rules"].T, facts["rule_names"])
     constraints: list[Any] = [bounds, rows, *quadratics, *distances, *rules]

@@ -33,6 +33,7 @@ def sample(
     rounding: str = "auto",
     chains: int = 4,
     max_moves: int | None = None,
+    cores: int = 1,
 ) -> Draws:
     """Draw ``count`` nearly independent portfolios from ``body``.
 
@@ -42,11 +43,12 @@ def sample(
 
     A walk runs ``chains`` chains until the smallest ESS reaches ``count`` (at least 400) and R-hat is under 1.05.
     If ``max_moves`` in all do not suffice, the draws come with a `ConvergenceWarning`. The default is the work of
-    500 * max(n, 200) exchange moves for each effective draw.
+    500 * max(n, 200) exchange moves for each effective draw. Chains run on up to ``cores`` threads, which changes
+    no draw.
     """
     if not isinstance(body, Body):
         raise TypeError(f"body must be a randfolio.Body, not a {type(body).__name__}.")
-    count, chains = whole("count", count, 1), whole("chains", chains, 2)
+    count, chains, cores = whole("count", count, 1), whole("chains", chains, 2), whole("cores", cores, 1)
     max_moves = None if max_moves is None else whole("max_moves", max_moves, 1)
     for kind, name, valid in [("walk", walk, METHODS), ("rounding", rounding, ROUNDINGS)]:
         if name not in valid:
@@ -57,7 +59,7 @@ def sample(
         proposals = max_moves or _default_moves(problem, count, cost=max(body.n, 20) / 2)
         method = choose(problem, walk, rounding, 3 * count / proposals, trial)
         if method in WALKS:
-            run = _walk(problem, method, rounding, count, max_moves, set_up, streams)
+            run = _walk(problem, method, rounding, count, max_moves, set_up, streams, cores)
         else:
             weights, moves = _independent(problem, method, count, proposals, set_up, trial)
             run = Run(weights, np.arange(count) * chains // count, float(count), 1.0, True, moves)
@@ -90,6 +92,7 @@ def _walk(
     max_moves: int | None,
     set_up: np.random.Generator,
     streams: list[np.random.Generator],
+    cores: int,
 ) -> Run:
     kind = WALKS[name]
     if max_moves is None:
@@ -101,7 +104,7 @@ def _walk(
             )
     walk = kind(problem, rounding, set_up)
     monitor = Monitor(problem.system, problem.alpha if problem.is_dirichlet else problem.point, set_up)
-    return run_chains(walk, [walk.start(*each) for each in enumerate(streams)], monitor, count, max_moves)
+    return run_chains(walk, [walk.start(*each) for each in enumerate(streams)], monitor, count, max_moves, cores)
 
 
 def _independent(

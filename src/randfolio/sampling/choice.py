@@ -33,7 +33,9 @@ def choose(problem: Problem, asked: str, rounding: str, least_rate: float, rng: 
     # Only rejection is sure to weigh separate pieces rightly, which is worth some seconds on a small body.
     is_rugged = (problem.system.rules or problem.system.surface) and problem.system.n <= 100
     wanted = max(RUGGED_ACCEPTANCE if is_rugged else WORTHWHILE_ACCEPTANCE, least_rate)
-    if can_reject and (not walks or rejection.best_proposal(problem, rng, math.ceil(12 / wanted))[1] >= wanted):
+    # Beyond the simplex, proposals take n³ to set up and seldom serve a large body.
+    most = 1 if problem.system.n > 50 and walks[:1] == ["exchange"] and not is_rugged else None
+    if can_reject and (not walks or rejection.best_proposal(problem, rng, math.ceil(12 / wanted), most)[1] >= wanted):
         return "rejection"
     if not walks:
         raise InputError(_no_method(problem))

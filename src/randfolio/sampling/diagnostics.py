@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from randfolio.arrays import Flags, Floats
+from randfolio.geometry.shapes import Distance, Ellipsoid
 from randfolio.geometry.system import System
 from randfolio.sampling.mixing import bulk_ess, rank_rhat
 
@@ -40,17 +41,26 @@ class Monitor:
 
     def __init__(self, system: System, sizes: Floats, rng: np.random.Generator) -> None:
         self._norms, self._rules = system.norms, system.rules
-        bands = system.rows.matrix[system.rows.lower < system.rows.upper]
+        bands = system.rows.bands.matrix
         self._linear = np.vstack([bands, rng.standard_normal((PROJECTIONS, system.n))]).T
         self._largest = np.argsort(-sizes, kind="stable")[:LARGEST_NAMES]
 
     def __call__(self, weights: Floats) -> Floats:
         """(draws, n) to (draws, statistics)."""
-        held = np.where(np.abs(weights) > 1e-100, weights, 0.0)  # subnormal products are very slow
-        loads = [each.load(held) for each in self._norms]
+        held = np.where(np.abs(weights) > 1e-20, weights, 0.0)  # the rest moves no sum, but would take time
+        loads = [_load(each, held) for each in self._norms]
         loads += [(np.abs(weights) > rule.above).sum(axis=1) for rule in self._rules]
         squares = np.square(held).sum(axis=1)
         return np.column_stack([held @ self._linear, weights[:, self._largest], squares, *loads])
+
+
+def _load(norm: Ellipsoid | Distance, held: Floats) -> Floats:
+    if isinstance(norm, Distance) or norm.given is None or np.count_nonzero(held[-1]) > held.shape[1] / 4:
+        return norm.load(held)
+    from randfolio.sampling.walks.sparse_loads import sparse_form
+
+    pull = norm.given @ norm.center
+    return (sparse_form(held, norm.given) - 2 * (held @ pull) + norm.center @ pull) / norm.limit
 
 
 def smallest_ess(trace: Floats) -> float:

@@ -1,7 +1,8 @@
 """Run any walk until its draws are close to independent: warm-up, thinning and the stopping rule."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ WARM_UP_RECORDS = 100
 WARM_UP_ESS_PER_CHAIN = 12
 RECORDS_PER_DRAW = 2
 MOST_ROUNDS = 64
+# From a number of records and their spacing to each chain's weights, and the monitor's trace of them all.
+Advance = Callable[[int, int], tuple[list[Floats], Floats]]
 
 
 @dataclass(frozen=True)
@@ -31,25 +34,41 @@ def target_ess(count: int) -> int:
     return max(count, LEAST_ESS)
 
 
-def run_chains(walk: Walk, chains: Sequence[Chain], monitor: Monitor, count: int, max_moves: int) -> Run:
+def run_chains(
+    walk: Walk, chains: Sequence[Chain], monitor: Monitor, count: int, max_moves: int, cores: int = 1
+) -> Run:
     """Walk until the smallest ESS reaches ``count`` and R-hat is low, or ``max_moves`` are spent.
 
     The draws are evenly spaced along the chains and come chain by chain. Even the smallest budget buys one
     move for each record.
     """
+    with ThreadPoolExecutor(cores) as pool:  # kernels release the interpreter's lock, and each chain has its own stream
+
+        def advance(records: int, thin: int) -> tuple[list[Floats], Floats]:
+            def one(chain: Chain) -> tuple[Floats, Floats]:
+                visited = walk.advance(chain, records, thin)
+                return visited, monitor(visited)
+
+            visited, traces = zip(*(pool.map(one, chains) if cores > 1 else map(one, chains)), strict=True)
+            return list(visited), np.stack(traces)
+
+        return _run(walk, chains, advance, count, max_moves)
+
+
+def _run(walk: Walk, chains: Sequence[Chain], advance: Advance, count: int, max_moves: int) -> Run:
     target, budget = target_ess(count), max_moves // len(chains)
-    spent, moves_per_ess = _warm_up(walk, chains, monitor, budget // 3)
+    spent, moves_per_ess = _warm_up(walk, chains, advance, budget // 3)
     # The warm-up's estimate is rough, so aim short of the target and extend.
     batch = first_batch = max(math.ceil(RECORDS_PER_DRAW * target / len(chains)), WARM_UP_RECORDS)
     thin = max(1, int(min(0.6 * target * moves_per_ess / len(chains), budget - spent) / batch))
     records: list[list[Floats]] = [[] for _ in chains]
     traces: list[Floats] = []
     for _ in range(MOST_ROUNDS):
-        fresh = [walk.advance(chain, batch, thin) for chain in chains]
+        fresh, monitored = advance(batch, thin)
         spent += batch * thin
         for kept, visited in zip(records, fresh, strict=True):
             kept.append(visited)
-        traces.append(np.stack([monitor(visited) for visited in fresh]))
+        traces.append(monitored)
         trace = np.concatenate(traces, axis=1)
         ess, length = smallest_ess(trace), trace.shape[1]
         rhat = largest_rhat(trace) if ess >= target else None
@@ -70,7 +89,7 @@ def run_chains(walk: Walk, chains: Sequence[Chain], monitor: Monitor, count: int
     return Run(pooled[taken], taken * len(chains) // len(pooled), ess, rhat, mixed, spent * len(chains))
 
 
-def _warm_up(walk: Walk, chains: Sequence[Chain], monitor: Monitor, budget: int) -> tuple[int, float]:
+def _warm_up(walk: Walk, chains: Sequence[Chain], advance: Advance, budget: int) -> tuple[int, float]:
     """Run ever longer stretches, all discarded, until the chains agree within one.
 
     The walk tunes itself before each stretch and never after the last, since tuning changes the law.
@@ -80,7 +99,7 @@ def _warm_up(walk: Walk, chains: Sequence[Chain], monitor: Monitor, budget: int)
     for stretch in range(MOST_ROUNDS):
         spent += walk.tune(chains, (budget - spent) // 2)
         thin = max(1, min(thin, (budget - spent) // WARM_UP_RECORDS))
-        trace = np.stack([monitor(walk.advance(chain, WARM_UP_RECORDS, thin)) for chain in chains])
+        trace = advance(WARM_UP_RECORDS, thin)[1]
         settled = stretch > 0  # the first stretch holds the starts themselves
         spent += WARM_UP_RECORDS * thin
         ess = max(smallest_ess(trace), 1.0)

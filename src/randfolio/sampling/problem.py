@@ -114,12 +114,12 @@ def _pull(target: Gaussian, body: Body) -> Ellipsoid:
         root = np.asarray(np.linalg.inv(np.linalg.cholesky(covariance)), dtype=np.float64)
     except np.linalg.LinAlgError:
         raise InputError(f"{what} is not positive definite. Shrink it, or add a little to its diagonal.") from None
-    return Ellipsoid(root.T @ root, root, mean, 1.0, "Gaussian")
+    return Ellipsoid(root, mean, 1.0, "Gaussian")
 
 
 def _refuse_unresolvable_rows(system: System, alpha: Floats, total: float) -> None:
     """Refuse a row such as w1 >= w2 when its outcome is often settled below rounding error."""
-    rows = system.rows.take(system.rows.lower < system.rows.upper)
+    rows = system.rows.bands
     for coefficients, lower, upper, name in zip(rows.matrix, rows.lower, rows.upper, rows.names, strict=True):
         for limit in (lower, upper):
             deciding = np.abs(coefficients * total - limit) > ROUNDING

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -41,9 +42,13 @@ def tight_proposal(problem: Problem) -> Proposal | None:
     return next((each for each in proposals(problem) if each.is_tight), None) if limits <= 1 else None
 
 
-def best_proposal(problem: Problem, rng: np.random.Generator, trials: int) -> tuple[Proposal, float]:
-    """The proposal that a trial accepts most often, and how often. The trial's draws are not used."""
-    rates = [(each, len(problem.system.select(each.draw(trials, rng))) / trials) for each in proposals(problem)]
+def best_proposal(
+    problem: Problem, rng: np.random.Generator, trials: int, most: int | None = None
+) -> tuple[Proposal, float]:
+    """Of the first ``most`` proposals, the one that a trial accepts most often, and how often."""
+    rates = [
+        (each, len(problem.system.select(each.draw(trials, rng))) / trials) for each in islice(proposals(problem), most)
+    ]
     return max(rates, key=lambda pair: pair[1])
 
 

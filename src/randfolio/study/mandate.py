@@ -9,7 +9,7 @@ import pandas as pd
 
 from randfolio.arrays import Floats
 from randfolio.geometry.body import Body
-from randfolio.geometry.constraints import Bounds, Constraint, Linear
+from randfolio.geometry.constraints import Bounds, Constraint, FactorCovariance, Linear
 from randfolio.limits import LongShort, MaxHoldings, TrackingError, Turnover, Ucits, Variance, Volatility
 from randfolio.study.formation import Formation
 
@@ -44,9 +44,10 @@ class Limits:
 
     body: Body
     benchmark_values: Floats
+    benchmark: Floats
 
 
-def month_limits(mandate: Mandate, formation: Formation, covariance: Floats | None) -> Limits:
+def month_limits(mandate: Mandate, formation: Formation, covariance: Floats | FactorCovariance | None) -> Limits:
     """``covariance`` is annual, (n, n), in the order of the formation's assets; only limits on risk need it."""
     benchmark = formation.benchmark
     constraints, values = list(_stock_limits(mandate, benchmark)), []
@@ -60,7 +61,7 @@ def month_limits(mandate: Mandate, formation: Formation, covariance: Floats | No
         constraints += _risk_limits(mandate, benchmark, covariance)
     else:
         assert (mandate.max_variance, mandate.max_volatility, mandate.max_tracking_error) == (None, None, None)
-    return Limits(Body(formation.assets, constraints), np.array(values))
+    return Limits(Body(formation.assets, constraints), np.array(values), benchmark)
 
 
 def _stock_limits(mandate: Mandate, benchmark: Floats) -> Iterator[Constraint]:
@@ -95,7 +96,7 @@ def _bands(mandate: Mandate, formation: Formation) -> Iterator[tuple[str, pd.Ser
         yield f"style {name}", formation.scores[name].fillna(0), each, True
 
 
-def _risk_limits(mandate: Mandate, benchmark: Floats, covariance: Floats) -> Iterator[Constraint]:
+def _risk_limits(mandate: Mandate, benchmark: Floats, covariance: Floats | FactorCovariance) -> Iterator[Constraint]:
     if mandate.max_variance is not None:
         yield Variance(covariance, mandate.max_variance, benchmark, name="variance cap")
     if mandate.max_volatility is not None:

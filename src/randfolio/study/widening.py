@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from randfolio.arrays import Floats
 from randfolio.errors import InfeasibleError, listing
 from randfolio.geometry.body import Body, body_from, interior_of, system_of
+from randfolio.geometry.descent import descend
 from randfolio.geometry.interior import equality_names
 from randfolio.geometry.programs import least_widening
 from randfolio.study.mandate import Limits
@@ -36,7 +38,7 @@ def workable_body(limits: Limits, rules: WideningRules) -> tuple[Body, list[Wide
     Only sector and style bands give way. Raises `InfeasibleError` if that is not allowed or not enough.
     """
     try:
-        return _checked(limits.body), []
+        return _checked(limits.body, descend(system_of(limits.body), limits.benchmark)), []
     except InfeasibleError as error:
         problem = error
     if rules.action == "stop":
@@ -77,8 +79,8 @@ def workable_body(limits: Limits, rules: WideningRules) -> tuple[Body, list[Wide
     return _checked(body_from(limits.body.labels or system.n, widened)), record
 
 
-def _checked(body: Body) -> Body:
-    interior = interior_of(body)
+def _checked(body: Body, guess: Floats | None = None) -> Body:
+    interior = interior_of(body, guess)
     if interior.groups() is None:
         names = equality_names(interior.system)
         raise InfeasibleError(f"These bands leave no room to either side: {listing(names)}. Widen them.", names)

@@ -25,9 +25,9 @@ ROUNDED_TOTAL = 1e-3
 
 
 def follow_portfolio(inputs: Inputs, judge: Settings, scoring: Settings) -> Tables:
-    """Its monthly returns and exposures, and the limits that it breaks. This needs no draws, so a bad file fails early."""
+    """Its monthly returns and exposures, and the limits that it breaks. With no draws, it fails early."""
     history, keys = history_of(inputs, scoring), ("columns", "date_order", "decimal", "return_unit")
-    path, broken = Path(judge["holdings"] or judge["returns"]).expanduser(), []
+    path, broken = Path(judge["holdings"] or judge["returns"]).expanduser(), list[tuple]()
     try:
         with Reading(Options.checked({key: judge[key] for key in keys})) as reading:
             if judge["holdings"]:

@@ -54,7 +54,7 @@ def letter_tables(
                 families,
             )
 
-    monthly, sizes = defaultdict(list), []
+    monthly, sizes = defaultdict[str, list[Floats]](list), []
     for holding, held, families in holdings():
         sizes.append(held)
         for name, weights in (families | {"strategies": holding.weights}).items():

@@ -23,8 +23,10 @@ def _letters(results: Results) -> str:
     random = results.rows("letter_random", family="equal")["return"]
     beating = (random > results.rows("letter_random", family="benchmark")["return"].item()).mean()
     return (
-        f"{(ahead & is_letter).sum()} of the 26 letter portfolios and {(ahead & ~is_letter).sum()} of their inverses beat "
-        f"the benchmark, and {better} of the 52 have a significantly higher Sharpe ratio. Of the random portfolios centred "
+        f"{(ahead & is_letter).sum()} of the 26 letter portfolios and "
+        f"{(ahead & ~is_letter).sum()} of their inverses beat "
+        f"the benchmark, and {better} of the 52 have a significantly higher Sharpe ratio. Of "
+        "the random portfolios centred "
         f"on equal weights, {beating:.0%} beat it."
     )
 
@@ -43,7 +45,10 @@ def _concentration(results: Results) -> str:
         return "There are too few concentrations or months to test the paper's claim about them."
     signs = rows.groupby("factor", sort=False)["corr_exposure_return"].agg(lambda each: each.min() * each.max() > 0)
     steady, turning = ([results.label(name) for name in signs.index[signs == kept]] for kept in (True, False))
-    relations = f"The relation of exposure to return keeps its sign at every concentration for {joined(steady) if steady else 'no factor'}"
+    relations = (
+        "The relation of exposure to return keeps its sign at every concentration for "
+        f"{joined(steady) if steady else 'no factor'}"
+    )
     relations += f", but not for {joined(turning)}." if steady and turning else "."
     changes = len(set(quantiles.map(_place))) > 1
     verdict = "so a verdict of skill depends" if changes else "so here a verdict of skill does not depend"
@@ -61,7 +66,8 @@ def _ablation(results: Results) -> str:
     gains = (rows["reach_high"] - rows["reach_high_full"]).groupby(rows["dropped"]).mean()
     moved = ((rows["premium"] < rows["premium_low_full"]) | (rows["premium"] > rows["premium_high_full"])).sum()
     return (
-        f"Dropping the {gains.idxmax().replace('_', ' ')} adds most to the highest exposure within reach: {gains.max():.2f} "
+        f"Dropping the {gains.idxmax().replace('_', ' ')} adds most to the highest exposure "
+        f"within reach: {gains.max():.2f} "
         f"on average. {moved} of the {len(rows)} premia then found lie outside the whole mandate's interval."
     )
 
@@ -70,8 +76,10 @@ def _errors(results: Results) -> str:
     rows = results.rows("errors", relation="exposure_return")
     beyond = ((rows["correlation"] < rows["placebo_low"]) | (rows["correlation"] > rows["placebo_high"])).sum()
     return (
-        f"Another seed typically moves a correlation with return by {_number(rows['monte_carlo_se'].median())}, and other "
-        f"months by {_number(rows['sampling_se'].median())}. {beyond} of the {len(rows)} lie outside the placebos' range."
+        "Another seed typically moves a correlation with return by "
+        f"{_number(rows['monte_carlo_se'].median())}, and other "
+        f"months by {_number(rows['sampling_se'].median())}. {beyond} of the {len(rows)} lie "
+        "outside the placebos' range."
     )
 
 
@@ -85,7 +93,10 @@ def _judge(results: Results) -> str:
             if len(places) == 1
             else f"{' or '.join(places)}, depending on the concentration"
         )
-        text = f"Your portfolio's information ratio is {where}: its quantile runs from {quantiles.min():.3f} to {quantiles.max():.3f}."
+        text = (
+            f"Your portfolio's information ratio is {where}: its quantile runs from "
+            f"{quantiles.min():.3f} to {quantiles.max():.3f}."
+        )
     months = results.tables["judge_months"]
     if "checked" not in months:
         return f"{text} Returns alone do not show whether it kept the mandate."

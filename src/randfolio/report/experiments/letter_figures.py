@@ -33,9 +33,9 @@ def densities_figure(results: Results) -> Figure:
     panels["darts"].set_title("From the dartboard", loc="left", fontweight="bold")
     for axes in panels.values():
         for name, colour, marker in [("benchmark", style.VERMILION, "D"), ("equal_weights", style.BLUE, "s")]:
-            spot = families[name]["risk"], families[name]["return"]
+            risk, earned = families[name]["risk"], families[name]["return"]
             axes.scatter(
-                *spot, s=26, color=colour, marker=marker, edgecolors="white", zorder=5, label=results.label(name)
+                risk, earned, s=26, color=colour, marker=marker, edgecolors="white", zorder=5, label=results.label(name)
             )
         axes.set(xlabel=AXIS_LABELS["risk"], ylabel=AXIS_LABELS["return"])
         style.percent_axis(axes.xaxis)
@@ -47,7 +47,7 @@ def densities_figure(results: Results) -> Figure:
 def _density(axes: Axes, paths: pd.DataFrame, colour: str, label: str) -> None:
     """Dots, under the regions that hold each of `MASSES` of them."""
     points = paths[["risk", "return"]].dropna().to_numpy().T
-    axes.scatter(*points, s=3, color=colour, linewidths=0, label=label, rasterized=True)
+    axes.scatter(points[0], points[1], s=3, color=colour, linewidths=0, label=label, rasterized=True)
     if points.shape[1] < 10 or np.linalg.matrix_rank(np.cov(points)) < 2:
         return
     density = gaussian_kde(points[:, :2000])
@@ -72,7 +72,7 @@ def loadings_figure(results: Results) -> Figure:
         parts = axes.violinplot(
             list(terms.values()), range(len(terms)), orientation="horizontal", widths=0.9, showextrema=False
         )
-        for shape in np.ravel(parts["bodies"]):  # type: ignore[call-overload]
+        for shape in np.ravel(parts["bodies"]):
             shape.set(color=style.ORANGE, alpha=0.55, linewidth=0, label="Random portfolios centred on equal weights")
         fits = results.rows("letter_regressions", model=model).query("term != 'alpha'")
         for rows, look in [

@@ -142,7 +142,7 @@ def errors_figure(results: Results) -> Figure:
             ("monte_carlo_se", "± 2 Monte Carlo errors", {"color": style.BLUE, "linewidth": 4}),
         ]:
             ends = (np.clip(rows["correlation"] + side * rows[column], -1, 1) for side in (-2, 2))
-            axes.hlines(places, *ends, label=label, **look)  # type: ignore[arg-type]
+            axes.hlines(places, *ends, label=label, **look)
         axes.plot(rows["correlation"], places, "|", color="black", markersize=8)
         axes.axvline(0, color=style.GREY, linewidth=0.6)
         axes.use_sticky_edges = False

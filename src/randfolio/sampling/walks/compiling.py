@@ -1,18 +1,52 @@
 """Compile kernels once, and again whenever the helpers that they share change."""
 
 import hashlib
-from collections.abc import Callable
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from numba import njit
+from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., object])
-SHARED = ("pair_law.py", "oracles.py", "flight.py")
+SHARED = ("pair_law.py", "oracles.py", "flight.py", "ledger.py", "positions.py")
 _DIGEST = hashlib.sha256(b"".join(Path(__file__).with_name(name).read_bytes() for name in SHARED)).hexdigest()[:8]
+_outermost = threading.Lock()
 
 
-def compiled(function: Function) -> Function:
-    # Numba watches only a function's own file, but it names the cache after the function.
-    function.__qualname__ += f"_{_DIGEST}"
-    return njit(cache=True, nogil=True, error_model="numpy")(function)
+def _compiler(**options: Any) -> Callable[[Function], Function]:
+    def compile_on_use(function: Function) -> Function:
+        # Numba watches only a function's own file, but it names the cache after the function.
+        function.__qualname__ += f"_{_DIGEST}"
+        kernel = njit(nogil=True, error_model="numpy", **options)(function)
+        try:
+            kernel.enable_caching()
+        except RuntimeError:  # neither the package's folder nor the user's cache can be written to
+            warnings.warn("Kernels are compiled in every process. Set NUMBA_CACHE_DIR to keep them.", stacklevel=1)
+        else:
+            kernel.compile = _one_process_at_a_time(Path(kernel.stats.cache_path, "compiling.lock"))(kernel.compile)
+        return kernel
+
+    return compile_on_use
+
+
+@contextmanager
+def _one_process_at_a_time(lock: Path) -> Iterator[None]:
+    """Jobs that start together wait for the first, and then load what it compiled."""
+    with global_compiler_lock, ExitStack() as stack:
+        if _outermost.acquire(blocking=False):  # a kernel compiles those that it calls
+            stack.callback(_outermost.release)
+            with suppress(ImportError, OSError):  # without locks, each compiles for itself
+                import fcntl
+
+                fcntl.flock(stack.enter_context(lock.open("a")), fcntl.LOCK_EX)
+        yield
+
+
+compiled = _compiler()
+# For code that allocates nothing. Counting references to its arrays would take longer than its work.
+lean = _compiler(_nrt=False)
+inlined = _compiler(_nrt=False, forceinline=True, fastmath={"nnan", "nsz", "reassoc", "contract"})

@@ -7,9 +7,22 @@ from randfolio.geometry.shapes import ROUNDING
 from randfolio.sampling.dirichlet import dirichlet
 from randfolio.sampling.problem import Problem
 from randfolio.sampling.walks.base import Chain, Walk
-from randfolio.sampling.walks.exchange_kernel import run_exchange
+from randfolio.sampling.walks.exchange_kernel import run_exchange, scratch_for
+from randfolio.sampling.walks.ledger import limits_of
 from randfolio.sampling.walks.oracles import rule_table
 from randfolio.sampling.walks.partners import choose_partners
+from randfolio.sampling.walks.positions import Names
+
+ROUND_MOVES = 32
+TRIES_A_MOVE = (12, 6, 4, 10, 6)  # by the kinds of positions.py
+LEAST_POSITION = 0.1  # of the usual cap
+LOTTERY_TICKETS = 8  # for each name, on average
+SPARSE_ALPHA = 0.05  # with less, a name is dust a tenth of the time or more
+
+
+def _trades_positions(problem: Problem) -> bool:
+    system = problem.system
+    return not (system.distances or system.rules) and bool(np.quantile(problem.alpha[system.free], 0.25) < SPARSE_ALPHA)
 
 
 class ExchangeWalk(Walk):
@@ -26,30 +39,39 @@ class ExchangeWalk(Walk):
         moving_sizes = np.where(sizes > 1, sizes, 0)
         starts = np.where(sizes > 1, np.cumsum(moving_sizes) - sizes, -1)
         order = np.argsort(self._groups, kind="stable")
-        n, ellipsoids, bands = system.n, system.ellipsoids, system.rows.take(system.rows.lower < system.rows.upper)
-        self._arguments = (
+        movable, n = order[self._can_move[order]], system.n
+        alpha = problem.alpha * self._can_move
+        tickets = np.ceil(LOTTERY_TICKETS * n * alpha / alpha.sum()).astype(np.int64)
+        largest_split = float(np.clip(np.median(system.upper[movable]), 1e-6, 1))
+        round_moves = max(ROUND_MOVES, n // 40) if _trades_positions(problem) else 0
+        if round_moves:
+            self.sweep = 10  # with the trades that go with them
+        names = Names(
             problem.alpha,
+            starts[self._groups],
+            choose_partners(system, problem.alpha, self._groups, rng),
+            np.repeat(np.arange(n), tickets),
+            tickets / tickets.sum(),
+            LEAST_POSITION * min(largest_split, 0.02),
+            largest_split,
+            round_moves * np.array(TRIES_A_MOVE),
+        )
+        self._arguments = (
+            limits_of(system),
+            names,
+            round_moves,
             problem.is_dirichlet,
-            system.lower,
-            system.upper,
-            np.ascontiguousarray(bands.matrix.T),
-            bands.lower,
-            bands.upper,
-            np.array([each.matrix / each.limit for each in ellipsoids]).reshape(-1, n, n),
-            np.array([each.center for each in ellipsoids]).reshape(-1, n),
             np.array([each.center for each in system.distances]).reshape(-1, n),
             # Under a tiny alpha many portfolios can share one distance, so rounding must not decide on them.
             np.array([each.limit * (1 + ROUNDING) for each in system.distances]),
             rule_table(system),
-            choose_partners(system, problem.alpha, self._groups, rng),
-            order[self._can_move[order]],
-            starts[self._groups],
+            movable,
             sizes[self._groups],
         )
 
     @classmethod
     def cost(cls, problem: Problem) -> float:
-        return 1.0
+        return 5.0 if _trades_positions(problem) else 1.0
 
     def start(self, number: int, rng: np.random.Generator) -> Chain:
         """Start most of the way from the centre to the boundary, towards a draw that ignores the limits."""
@@ -65,6 +87,8 @@ class ExchangeWalk(Walk):
         return Chain(problem.system.towards(center, direction), rng.integers(2**64, dtype=np.uint64))
 
     def advance(self, chain: Chain, records: int, thin: int) -> Floats:
-        visited = np.empty((records, self._problem.system.n))
-        chain.state = np.uint64(run_exchange(chain.point, chain.state, visited, thin, *self._arguments))
+        system = self._problem.system
+        visited = np.empty((records, system.n))
+        scratch = scratch_for(self._arguments[0], len(system.distances), len(system.rules))
+        chain.state = np.uint64(run_exchange(chain.point, chain.state, visited, thin, *self._arguments, scratch))
         return visited

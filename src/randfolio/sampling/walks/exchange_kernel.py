@@ -1,18 +1,40 @@
 """The compiled pair-exchange move."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from randfolio.arrays import Floats, Ints
-from randfolio.sampling.walks.compiling import compiled
+from randfolio.sampling.walks.compiling import lean
+from randfolio.sampling.walks.ledger import Ledger, Limits, book, parabola, recompute, steepest
 from randfolio.sampling.walks.pair_law import redraw_pair, uniform
+from randfolio.sampling.walks.positions import Names, trade_positions
 
 RANDOM_PARTNER_SHARE = 0.1  # also what keeps the graph of partners connected
 HELD_PAIR_SHARE = 0.1
 NEGLIGIBLE_STEP = 1e-17  # below the rounding error of any slack
 REFRESH_MOVES = 50_000
+
+
+class Scratch(NamedTuple):
+    """Working space for one chain. ``over`` and ``under`` are one over the rows' slacks."""
+
+    ledger: Ledger
+    tree: Floats
+    held: Ints
+    over: Floats
+    under: Floats
+    distances: Floats
+    large: Floats  # for each size rule, the count and the total
+
+
+def scratch_for(limits: Limits, distances: int, rules: int) -> Scratch:
+    (n, rows), (quadratics, _, width) = limits.columns.shape, limits.shapes.shape
+    ledger = Ledger(np.empty(rows), np.empty((quadratics, width)), np.empty(quadratics))
+    tree, held = np.zeros(2 << math.ceil(math.log2(n))), np.empty(n + 1, dtype=np.int64)
+    return Scratch(ledger, tree, held, np.empty(rows), np.empty(rows), np.empty(distances), np.empty((rules, 2)))
 
 
 @njit(inline="always")
@@ -37,69 +59,58 @@ def _set_leaf(tree: Floats, leaf: int, value: float) -> None:
         tree[np.uint64(node)] = value
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"nnan", "nsz", "reassoc", "contract"})
-def _steepest(columns: Floats, i: int, j: int, over: Floats, under: Floats) -> tuple[float, float]:
-    """One over the longest step that the rows allow from j to i, and from i to j."""
-    forward = backward = 0.0
-    for row in range(columns.shape[1]):
-        slope = columns[i, row] - columns[j, row]
-        up, down = slope * over[row], slope * under[row]
-        ahead = up if up > -down else -down
-        behind = down if down > -up else -up
-        forward = ahead if ahead > forward else forward
-        backward = behind if behind > backward else backward
-    return forward, backward
+@njit(inline="always")
+def _plant(tree: Floats, weights: Floats, group_start: Ints) -> None:
+    leaves = len(tree) // 2
+    for asset in range(len(weights)):
+        tree[leaves + asset] = weights[asset] if (group_start[asset] >= 0) & (weights[asset] > 1e-290) else 0.0
+    for node in range(leaves - 1, 0, -1):
+        tree[np.uint64(node)] = tree[np.uint64(2 * node)] + tree[np.uint64(2 * node + 1)]
 
 
-@compiled
+@lean
 def run_exchange(
     weights: Floats,
     state: np.uint64,
     records: Floats,
     thin: int,
-    alpha: Floats,
+    limits: Limits,
+    names: Names,
+    round_moves: int,
     by_weight: bool,
-    lower: Floats,
-    upper: Floats,
-    columns: Floats,
-    row_lower: Floats,
-    row_upper: Floats,
-    shapes: Floats,
-    centers: Floats,
     anchors: Floats,
     reaches: Floats,
     rules: Floats,
-    partners: Ints,
     movable: Ints,
-    group_start: Ints,
     group_size: Ints,
+    scratch: Scratch,
 ) -> np.uint64:
     """Move ``weights`` (n,) in place, fill ``records`` (r, n) every ``thin`` moves, and return the state.
 
-    ``columns`` (n, m) holds the rows transposed. ``shapes`` (k, n, n) and ``centers`` (k, n) are quadratics
-    scaled to a limit of 1. ``anchors`` (l, n) and ``reaches`` (l,) are 1-norm limits, and each row of ``rules`` is
-    a size rule's ``above``, ``count`` and ``total``. ``partners`` (n, d) is a union of matchings. ``movable``
-    lists the assets that can move, group by group; an asset's group is ``group_size`` entries of it from
-    ``group_start``, which is -1 for an asset that cannot move.
+    A round of `trade_positions` follows every ``round_moves`` moves, unless that is 0. ``anchors`` (l, n) and
+    ``reaches`` (l,) are 1-norm limits, and each row of ``rules`` is a size rule's ``above``, ``count`` and ``total``.
+    ``movable`` lists the assets that can move, group by group; an asset's group is ``group_size`` entries of it from
+    ``names.group``.
     """
-    n, rows = columns.shape
-    quadratics = len(shapes)
-    tree = np.zeros(2 << math.ceil(math.log2(n)))
-    values, over, under = np.empty(rows), np.empty(rows), np.empty(rows)  # over, under: 1 / slack
-    pulls, loads = np.empty((quadratics, n)), np.empty(quadratics)
-    slopes, curves = np.empty(quadratics), np.empty(quadratics)
-    distances, large = np.empty(len(reaches)), np.empty((len(rules), 2))  # large: the count and the total
-    until_refresh, slacks_are_stale = 0, True
+    alpha, partners, group_start = names.alpha, names.partners, names.group
+    lower, upper, row_lower, row_upper = limits.lower, limits.upper, limits.row_lower, limits.row_upper
+    n, rows = limits.columns.shape
+    ledger, tree, held, over, under, distances, large = scratch
+    values, loads = ledger.values, ledger.loads
+    until_refresh, until_round, slacks_are_stale = 0, round_moves, True
 
     for record in range(len(records)):
         for _ in range(thin):
             if until_refresh == 0:  # running sums gather rounding error
                 until_refresh, slacks_are_stale = REFRESH_MOVES, True
-                _recompute(weights, columns, shapes, centers, values, pulls, loads)
+                recompute(weights, limits, ledger)
                 _recount(weights, anchors, rules, distances, large)
-                for asset in movable:
-                    _set_leaf(tree, asset, weights[asset])
-            until_refresh -= 1
+                _plant(tree, weights, group_start)
+            until_refresh, until_round = until_refresh - 1, until_round - 1
+            if until_round == 0:
+                until_round, slacks_are_stale = round_moves, True
+                state = trade_positions(weights, state, limits, ledger, names, held)
+                _plant(tree, weights, group_start)
             if slacks_are_stale:
                 slacks_are_stale = False
                 for row in range(rows):
@@ -124,12 +135,10 @@ def run_exchange(
                 continue
 
             x, y = weights[i], weights[j]
-            forward, backward = _steepest(columns, i, j, over, under)
+            forward, backward = steepest(limits, i, j, over, under)
             gain, loss = min(1.0 / forward, upper[i] - x), min(1.0 / backward, upper[j] - y)
-            for k in range(quadratics):
-                slope = pulls[k, i] - pulls[k, j]
-                curve = max(shapes[k, i, i] + shapes[k, j, j] - 2.0 * shapes[k, i, j], 0.0)
-                slopes[k], curves[k] = slope, curve
+            for k in range(len(loads)):
+                slope, curve = parabola(limits, ledger, k, i, j, x, y)
                 slack = max(1.0 - loads[k], 1e-300)
                 pivot = abs(slope) + math.sqrt(slope * slope + curve * slack)  # roots without cancellation
                 if pivot > 0.0:
@@ -151,12 +160,7 @@ def run_exchange(
             if abs(step) <= NEGLIGIBLE_STEP:
                 continue
             slacks_are_stale = True
-            for row in range(rows):
-                values[row] += step * (columns[i, row] - columns[j, row])
-            for k in range(quadratics):
-                loads[k] += step * (2.0 * slopes[k] + step * curves[k])
-                for asset in range(n):
-                    pulls[k, asset] += step * (shapes[k, i, asset] - shapes[k, j, asset])
+            book(limits, ledger, i, j, x, y, step)
             for k in range(len(reaches)):
                 u, v = x - anchors[k, i], y - anchors[k, j]
                 distances[k] += abs(u + step) - abs(u) + abs(v - step) - abs(v)
@@ -168,35 +172,7 @@ def run_exchange(
     return state
 
 
-@compiled
-def _recompute(
-    weights: Floats,
-    columns: Floats,
-    shapes: Floats,
-    centers: Floats,
-    values: Floats,
-    pulls: Floats,
-    loads: Floats,
-) -> None:
-    """Plain loops, so that no result depends on the number of BLAS threads."""
-    n, rows = columns.shape
-    values[:] = 0.0
-    pulls[:] = 0.0
-    loads[:] = 0.0
-    for asset in range(n):
-        for row in range(rows):
-            values[row] += weights[asset] * columns[asset, row]
-    for k in range(len(shapes)):
-        for asset in range(n):
-            offset = weights[asset] - centers[k, asset]
-            if abs(offset) > 1e-30:
-                for other in range(n):
-                    pulls[k, other] += offset * shapes[k, asset, other]
-        for asset in range(n):
-            loads[k] += pulls[k, asset] * (weights[asset] - centers[k, asset])
-
-
-@compiled
+@lean
 def _recount(weights: Floats, anchors: Floats, rules: Floats, distances: Floats, large: Floats) -> None:
     distances[:] = 0.0
     large[:] = 0.0
@@ -209,7 +185,7 @@ def _recount(weights: Floats, anchors: Floats, rules: Floats, distances: Floats,
             large[k, 1] += size * (size > rules[k, 0])
 
 
-@compiled
+@lean
 def _recount_pair(rules: Floats, large: Floats, x: float, y: float, x_new: float, y_new: float) -> bool:
     """Whether the new pair meets every rule, and if so count it. Staying put otherwise keeps the law."""
     for commit in (False, True):

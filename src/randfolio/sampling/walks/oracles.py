@@ -43,7 +43,7 @@ class Space(NamedTuple):
 
 def lift(problem: Problem, frame: Frame) -> Space:
     system, n, dimension = problem.system, problem.system.n, frame.dimension
-    bands = system.rows.take(system.rows.lower < system.rows.upper)
+    bands = system.rows.bands
     maps = [(frame.basis, frame.origin), (bands.matrix @ frame.basis, bands.matrix @ frame.origin)]
     for each in (*system.ellipsoids, problem.pull, system.surface):
         root, center = (each.unit_root, each.center) if each else (np.empty((0, n)), 0.0)

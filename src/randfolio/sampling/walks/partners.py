@@ -5,10 +5,10 @@ names can swap a whole position without breaking a band.
 """
 
 import numpy as np
-from numba import njit
 
 from randfolio.arrays import Floats, Ints
 from randfolio.geometry.system import System
+from randfolio.sampling.walks.compiling import compiled
 
 MATCHINGS = 32
 ALPHA_EMPHASIS = 2.5
@@ -17,8 +17,8 @@ REUSE_PENALTY = 1.3
 
 def choose_partners(system: System, alpha: Floats, groups: Ints, rng: np.random.Generator) -> Ints:
     """(n, MATCHINGS) partners. Each column is a matching within groups; an unmatched name has itself."""
-    rows, mean = system.rows.matrix[system.rows.lower < system.rows.upper], alpha / alpha.sum()
-    traits = np.vstack([rows, *(each.matrix @ mean for each in system.ellipsoids)])
+    rows, mean = system.rows.bands.matrix, alpha / alpha.sum()
+    traits = np.vstack([rows, *(each.times(mean) for each in system.ellipsoids)])
     unit = np.ptp(traits, axis=1) / 4
     # Membership of a group counts for little: names that only trade within it would freeze its total.
     unit[np.isin(traits, (0, 1)).all(axis=1) | (unit == 0)] = 1.0
@@ -27,7 +27,7 @@ def choose_partners(system: System, alpha: Floats, groups: Ints, rng: np.random.
     return _match(np.ascontiguousarray(traits.T), groups, orders)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _match(traits: Floats, groups: Ints, orders: Ints) -> Ints:
     """For each order, let names take their nearest free partner in turn. A pair grows dearer with use."""
     matchings, n = orders.shape

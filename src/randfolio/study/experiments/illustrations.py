@@ -25,7 +25,7 @@ _PIECES = 200  # of a flight, for drawing
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """``stops`` (steps + 1, 3) are a walk's points, ``route`` the way between them, and ``aids`` its chords or ellipses."""
+    """``stops`` (steps + 1, 3) are a walk's points, ``route`` joins them, and ``aids`` are chords or ellipses."""
 
     stops: Floats
     route: Floats
