@@ -7,3 +7,10 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
+
+LONG_FIRST = ("test_workflow", "test_paper", "test_wrds", "test_presets", "test_inference", "test_shipping")
+
+
+def pytest_collection_modifyitems(items):
+    """So that no worker ends alone on a long test."""
+    items.sort(key=lambda item: item.path.stem not in LONG_FIRST)

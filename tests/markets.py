@@ -5,8 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import yaml
-from snakemake.utils import update_config
 
 from randfolio.data.panel import Panel
 from randfolio.data.synthetic import synthetic_panel
@@ -21,10 +19,7 @@ SCORES = ScoreRules(outlier_mads=5, clip=3)
 
 
 def settings(**overrides):
-    defaults = ROOT / "config" / "config.yaml"
-    merged = yaml.safe_load(defaults.read_text())
-    update_config(merged, overrides)
-    return resolve(merged, defaults, ROOT / "workflow" / "schemas" / "config.schema.yaml")
+    return resolve(overrides, ROOT / "config" / "config.yaml", ROOT / "workflow" / "schemas" / "config.schema.yaml")
 
 
 def rules(**changes):

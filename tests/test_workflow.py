@@ -2,6 +2,7 @@
 
 import os
 import re
+import resource
 import shutil
 import signal
 import subprocess
@@ -15,6 +16,7 @@ from runs import command, run, tables
 
 import randfolio as rf
 
+IN_TWO_BATCHES = {"batch_months": 2}
 pytestmark = pytest.mark.xdist_group("workflow")  # one worker makes the finished study once
 
 
@@ -74,7 +76,9 @@ def test_the_tables_agree_with_a_calculation_from_the_raw_data(finished):
 
 def test_the_report_is_self_contained_and_records_its_making(finished):
     page = (finished / "out" / "report.html").read_text()
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert all(link.startswith("data:") for link in re.findall(r'src="([^"]*)', page))
+    links = re.findall(r'<a href="([^#][^"]*)', page)
+    assert "tables/summary.csv" in links and all((finished / "out" / link).exists() for link in links)
     assert page.count("<img") == len(list((finished / "out" / "figures").glob("*.pdf"))) == 9
     for words in [rf.__version__, "returns.parquet, SHA-256", "portfolios: 40", "0.128"]:
         assert words in page
@@ -105,7 +109,7 @@ def test_an_input_file_replaced_by_an_older_one_reruns_everything(copied):
 
 def test_cores_batching_and_a_kill_change_no_result(finished, fresh):
     process = subprocess.Popen(
-        command(fresh, "analyse", batch_months=1), cwd=fresh, stderr=subprocess.DEVNULL, start_new_session=True
+        command(fresh, "analyse", **IN_TWO_BATCHES), cwd=fresh, stderr=subprocess.DEVNULL, start_new_session=True
     )
     try:
         deadline = time.monotonic() + 300
@@ -113,13 +117,28 @@ def test_cores_batching_and_a_kill_change_no_result(finished, fresh):
             assert process.poll() is None and time.monotonic() < deadline
             time.sleep(0.01)
         os.killpg(process.pid, signal.SIGSTOP)
-        assert "Another run is writing" in run(fresh, "analyse", batch_months=1, succeeds=False)
+        assert "Another run is writing" in run(fresh, "analyse", **IN_TWO_BATCHES, succeeds=False)
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
-    assert "read_data" not in rules_run(run(fresh, "analyse", batch_months=1, cores=1))
+    assert "read_data" not in rules_run(run(fresh, "analyse", cores=1, **IN_TWO_BATCHES))
     assert tables(fresh) == tables(finished)
     assert not list(fresh.rglob("*draft"))
+
+
+def test_a_full_disk_and_damaged_files_are_named_and_the_rerun_is_whole(finished, copied):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    arguments = command(copied, "analyse", "--forcerun", "hold_references")
+    done = subprocess.run(arguments, cwd=copied, capture_output=True, text=True, preexec_fn=little_room, timeout=600)
+    assert done.returncode and "The disk is full" in done.stderr
+    [draws] = copied.glob("out/store/draws/dmf/*/2020-11.parquet")
+    draws.write_bytes(draws.read_bytes()[:-100])
+    assert "2020-11.parquet is missing or damaged" in run(copied, "analyse", succeeds=False)
+    shutil.rmtree(draws.parent)
+    run(copied, "analyse")
+    assert tables(copied) == tables(finished)
 
 
 def test_mandates_with_rules_short_sales_and_their_own_walk(fresh):

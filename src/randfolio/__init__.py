@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from randfolio.errors import ConvergenceWarning, InfeasibleError
 
 if TYPE_CHECKING:
+    from randfolio.cli import snakefile
     from randfolio.data.french import read_french
     from randfolio.data.jkp import read_jkp_factors
     from randfolio.data.sources import read_panel
@@ -59,6 +60,7 @@ __all__ = [
     "read_jkp_factors",
     "read_panel",
     "sample",
+    "snakefile",
 ]
 
 # Imported on first use: numba, pandas and cvxpy take seconds to load, and most jobs need only one of them.
@@ -74,6 +76,7 @@ _HOMES = {
     "read_jkp_factors": "data.jkp",
     "read_panel": "data.sources",
     "sample": "sampling.api",
+    "snakefile": "cli",
     "Gaussian": "sampling.problem",
 }
 _MODULES = {"exact": "sampling.exact", "diagnostics": "sampling.checks"}

@@ -74,6 +74,13 @@ def test_a_study_stored_in_version_1_opens_whole(tmp_path):
 
 def test_text_in_a_table_is_no_formula_and_comes_back_as_it_was(tmp_path):
     texts = ["=1+1", "+A1", "-A1", "@SUM(1)", "\tx", " =x", "'=x", "NA", "0012"]
-    write_table(tmp_path / "a.csv", pd.DataFrame({"asset": texts, "value": -1.5}), "tidy")
-    assert (tmp_path / "a.csv").read_text().split("\n")[1:8] == [f"'{text},-1.5,tidy" for text in texts[:7]]
-    assert read_table(tmp_path / "a.csv")["asset"].tolist() == texts
+    write_table(tmp_path / "tables" / "a.csv", pd.DataFrame({"asset": texts, "value": -1.5}), "tidy")
+    assert (tmp_path / "tables" / "a.csv").read_text().split("\n")[1:8] == [f"'{text},-1.5,tidy" for text in texts[:7]]
+    assert read_table(tmp_path / "tables" / "a.csv")["asset"].tolist() == texts
+
+
+def test_a_table_cut_short_is_named(tmp_path):
+    write_table(path := tmp_path / "tables" / "a.csv", pd.DataFrame({"value": [1, 2]}), "tidy")
+    path.write_text("value,data\n1,tidy\n")
+    with pytest.raises(ValueError, match=r"a\.csv is missing or damaged"):
+        read_table(path)

@@ -6,7 +6,12 @@ from laws import assert_mean, assert_same_law, rejection
 from scipy import stats
 
 import randfolio as rf
+from randfolio.sampling.problem import pose
+from randfolio.sampling.walks.exchange import ExchangeWalk
+from randfolio.sampling.walks.exchange_kernel import scratch_for
+from randfolio.sampling.walks.ledger import recompute
 from randfolio.sampling.walks.pair_law import redraw_pair
+from randfolio.sampling.walks.positions import trade_positions
 
 DRAWS = 20_000
 
@@ -148,3 +153,43 @@ def test_one_move_keeps_the_truncated_beta(a, b, x_low, y_low):
     assert np.mean(x != starts) > 0.5
     above = np.where(x < y, law.sf(x), stats.beta(b, a).cdf(y))  # from the weight that is held exactly
     assert stats.kstest((above - bottom) / (top - bottom), "uniform").pvalue > 1e-4
+
+
+@pytest.mark.parametrize("tries", [(8, 0, 0, 0, 0), (0, 8, 0, 0, 0), (0, 0, 8, 0, 0), (0, 0, 0, 8, 0), (0, 0, 0, 0, 8)])
+def test_each_kind_of_position_trade_keeps_the_law_by_itself(tries):
+    """Exact draws stay exact under many trades and no Gibbs step, which could otherwise hide a bias."""
+    alpha, rng = np.r_[0.5, 0.3, np.geomspace(0.1, 0.004, 12)], np.random.default_rng(6)
+    exposure, shape = rng.standard_normal((1, 14)), np.diag(rng.uniform(0.5, 2, 14)) + 0.1
+    body = rf.Body(14, [rf.Bounds(0, 0.7), rf.Linear(exposure, -0.5, 0.6), rf.Quadratic(shape, 0.7)])
+    moved, exact = np.split(rf.sample(body, 2 * DRAWS, alpha, walk="rejection", seed=1).weights, 2)
+    limits, names, *_ = ExchangeWalk(pose(body, alpha, None), "auto", rng)._arguments
+    scratch, names, before = scratch_for(limits, 0, 0), names._replace(tries=40 * np.array(tries)), moved.copy()
+    for weights, state in zip(moved, rng.integers(2**64, size=DRAWS, dtype=np.uint64), strict=True):
+        recompute(weights, limits, scratch.ledger)
+        trade_positions(weights, state, limits, scratch.ledger, names, scratch.held)
+    assert (np.abs(moved - before).max(axis=1) > 1e-3).mean() > 0.5
+
+    def statistics(weights):
+        held = {f"names above {size}": (weights > size).sum(axis=1) * 1.0 for size in (1e-40, 1e-10, 0.01, 0.2)}
+        return describe(weights, exposure, shape) | held | {"smallest names": weights[:, -6:].sum(axis=1)}
+
+    assert body.violation(moved).max() < 1e-12
+    assert_same_law(statistics(moved), statistics(exact))
+
+
+@pytest.mark.parametrize("alpha", [None, skewed(12, 0.5)])
+def test_a_factor_covariance_gives_the_law_of_its_matrix(alpha):
+    rng = np.random.default_rng(7)
+    loadings, specific, among = rng.standard_normal((12, 2)), rng.uniform(0.5, 2, 12), np.array([[1, 0.3], [0.3, 0.5]])
+    matrix, center = loadings @ among @ loadings.T + np.diag(specific), np.full(12, 1 / 12)
+    free = rf.sample(rf.Body(12), 2000, alpha, seed=1).weights
+    limits = [np.quantile((((free - each) @ matrix) * (free - each)).sum(axis=1), 0.5) for each in (0, center)]
+    factored, dense = (
+        rf.Body(12, [rf.Variance(each, limits[0]), rf.Quadratic(each, limits[1], center)])
+        for each in (rf.FactorCovariance(loadings, specific, among), matrix)
+    )
+    np.testing.assert_allclose(factored.violation(free), dense.violation(free), atol=1e-12)
+    ours = rf.sample(factored, DRAWS, alpha, walk="exchange", seed=2).weights
+    exact = rf.sample(dense, DRAWS, alpha, walk="rejection", seed=3).weights
+    assert_same_law(describe(ours, loadings.T, matrix), describe(exact, loadings.T, matrix))
+    assert dense.violation(rf.sample(factored, 50, walk="billiard", seed=4).weights).max() < 1e-9

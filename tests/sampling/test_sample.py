@@ -114,3 +114,12 @@ def test_draws_convert_to_a_frame_and_to_arviz():
     np.testing.assert_allclose(arviz_stats.ess(exported)["weights"], rf.diagnostics.ess(draws))
     # The two draws next to the median are equally far from it, and rounding decides which of them ranks first.
     np.testing.assert_allclose(arviz_stats.rhat(exported)["weights"], rf.diagnostics.psrf(draws), rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "walk", ["exchange", "ball", "hit_and_run", "coordinate", "billiard", "dikin", "hmc", "nuts", "crhmc"]
+)
+def test_the_draws_are_the_same_on_any_number_of_cores(walk):
+    body = rf.Body(4, [rf.Bounds(0, 0.5)])
+    one, three = (rf.sample(body, 50, walk=walk, seed=1, cores=cores) for cores in (1, 3))
+    np.testing.assert_array_equal(one.weights, three.weights)

@@ -80,3 +80,14 @@ def test_turnover_counts_short_positions_that_leave_the_universe():
     first = holding(MAY, ["a", "b", "c"], [[0.8, 0.5, -0.3]], [0, 0, 0], [0, 0, 0])
     second = holding(JUNE, ["a", "b", "d"], [[1.2, -0.1, -0.1]], [0, 0, 0], [0, 0, 0])
     assert join_paths([first, second])["turnover"][1] == pytest.approx((0.4 + 0.6 + 0.3 + 0.1) / 2)
+
+
+def test_a_quarter_is_held_with_drift_and_ranked_once():
+    assets, scores = pd.Index(["a", "b"]), {"factor": np.array([1.0, -1])}
+    weights, returns = np.array([[0.5, 0.5], [0.4, 0.6]]), np.array([[0.1, -0.1], [0.1, -0.1]])
+    rows = join_paths([Holding(pd.Period(month), assets, weights, scores, returns) for month in ("2020-02", "2020-04")])
+    top = rows.query("path == 2")
+    assert top["month"].tolist() == ["2020-02", "2020-03", "2020-04", "2020-05"]
+    assert (top["draw"] == 0).all()
+    np.testing.assert_allclose(top["return"], [0, 0.01] * 2, atol=1e-15)
+    np.testing.assert_allclose(top["turnover"], [np.nan, 0, 0.605 / 1.01 - 0.5, 0])

@@ -6,6 +6,7 @@ import pytest
 from markets import formed, plain_panel, settings, small_market
 
 import randfolio as rf
+from randfolio.pipeline import store
 from randfolio.study.covariance import covariance
 from randfolio.study.draws import SamplingRules, draw_month
 from randfolio.study.mandate import Mandate, month_limits
@@ -149,3 +150,26 @@ def test_each_limit_holds_and_binds(key, limit, law):
     }[key]
     assert 0.95 * limit < found.max() <= limit + 1e-10
     assert (w.min() < 0) == (law == "uniform")
+
+
+def test_a_cap_as_a_multiple_of_the_benchmark_weight():
+    formation = formed(small_market(), "2020-07")
+    weights = rf.sample(
+        month_limits(Mandate(max_multiple=10), formation, None).body, 200, formation.benchmark, seed=1
+    ).weights
+    assert 9.9 < (weights / formation.benchmark).max() <= 10 + 1e-9
+
+
+def test_a_factor_model_keeps_each_variance_and_survives_the_store(tmp_path):
+    market, formation = Market(small_market()), formed(small_market(), "2020-07")
+    model = covariance(market, formation.month, formation.assets, 3, 0, factors=4)
+    sample = covariance(market, formation.month, formation.assets, 3, 0)
+    np.testing.assert_allclose(np.square(model.loadings).sum(axis=1) + model.specific, np.diag(sample), rtol=1e-4)
+    np.testing.assert_allclose(np.square(model.loadings).sum(axis=0), np.linalg.eigvalsh(sample)[-4:], rtol=1e-4)
+    body = month_limits(Mandate(max_variance=1.0), formation, model).body
+    store.write_body(tmp_path, formation.month, body, [])
+    first, second = (
+        rf.sample(each, 20, formation.benchmark, "exchange", 1)
+        for each in (body, store.read_body(tmp_path, formation.month))
+    )
+    np.testing.assert_array_equal(first.weights, second.weights)

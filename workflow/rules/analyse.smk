@@ -18,7 +18,7 @@ rule analyse:
         seed=settings["sampling"]["seed"],
         code=code_digest("study/analysis.py", "study/statistics.py", "study/inference.py", "pipeline/analyse.py"),
     resources:
-        mem_mb=1500,
+        mem_mb=round(800 + 400 * THOUSANDS),
         runtime=10,
     script:
         "../scripts/analyse.py"

@@ -16,7 +16,7 @@ rule hold_references:
         scoring=SCORING,
         code=BACKTEST_CODE,
     resources:
-        mem_mb=1500,
+        mem_mb=PANEL_MB,
         runtime=10,
     script:
         "../scripts/hold_references.py"
@@ -38,8 +38,8 @@ rule join_paths:
         scoring=SCORING,
         code=BACKTEST_CODE,
     resources:
-        mem_mb=1500,
-        runtime=10,
+        mem_mb=round(800 + 300 * THOUSANDS),
+        runtime=round(5 + 2 * THOUSANDS),
     script:
         "../scripts/join_paths.py"
 

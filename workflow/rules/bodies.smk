@@ -14,7 +14,7 @@ rule form_universes:
             "study/market.py", "study/universe.py", "study/scores.py", "study/formation.py", "pipeline/bodies.py"
         ),
     resources:
-        mem_mb=1500,
+        mem_mb=PANEL_MB,
         runtime=10,
     script:
         "../scripts/form_universes.py"
@@ -41,7 +41,7 @@ rule build_bodies:
     # A mandate that cannot be met should stop the run before any time goes into sampling.
     priority: 1
     resources:
-        mem_mb=1500,
+        mem_mb=PANEL_MB,
         runtime=20,
     script:
         "../scripts/build_bodies.py"

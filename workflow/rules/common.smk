@@ -11,11 +11,8 @@ from randfolio.pipeline.layout import EXPERIMENT_TABLES, PARTS, Layout, planned_
 from randfolio.pipeline.variants import body_owner, limits_of, risk_model_of, sampling_of
 
 try:
-    settings = resolve(
-        config,
-        defaults=Path(workflow.basedir, "config", "config.yaml"),
-        schema=Path(workflow.basedir, "workflow", "schemas", "config.schema.yaml"),
-    )
+    root = Path(str(workflow.current_basedir)).parents[1]  # also when this workflow is a module of another
+    settings = resolve(config, root / "config" / "config.yaml", root / "workflow" / "schemas" / "config.schema.yaml")
     sources = data_files(settings["data"])
     factor_files = named_files("paper.factor_files", settings["paper"]["factor_files"])
     own_files = named_files("judge", filter(None, [settings["judge"]["holdings"], settings["judge"]["returns"]]))
@@ -26,6 +23,8 @@ except InputError as error:
 out = Layout(settings["results"])
 MANDATES = list(settings["mandates"])
 PAPER_PARTS = ["paper", "judge"] if own_files else ["paper"]
+PANEL_MB = 3000 if settings["data"]["source"] in ("crsp", "wrds") else 1200  # for some years of daily rows
+THOUSANDS = settings["sampling"]["portfolios"] / 1000  # what requests for memory and time grow with
 SCORING = {"factors": settings["factors"], "clip": settings["scores"]["clip"]}
 
 
@@ -48,7 +47,11 @@ def every_batch(pattern, mandates=None):
     """An input function. The batches are known only once the data has been read."""
 
     def paths(wildcards):
-        batches = planned_batches(checkpoints.plan_months.get().output.plan)
+        try:
+            batches = planned_batches(checkpoints.plan_months.get().output.plan)
+        except InputError as error:
+            supervision.announce(str(error))
+            sys.exit(1)
         return expand(pattern, batch=batches, mandate=mandates or wildcards.get("mandate") or MANDATES)
 
     return paths

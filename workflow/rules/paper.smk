@@ -29,7 +29,6 @@ rule hold_letters:
     """The letter strategies, their regressions, and the random portfolios around them."""
     input:
         **STUDY,
-        draws=every_batch(out.draws(), [variants.around_the_benchmark(settings)]),
         factor_files=factor_files,
     output:
         **tables("hold_letters"),
@@ -37,13 +36,15 @@ rule hold_letters:
         out.log("hold_letters"),
     params:
         job="letters.letter_tables",
-        settings={"factor_files": PAPER["factor_files"], "darts": PAPER["darts"]} | INFERENCE,
+        settings={key: PAPER[key] for key in ("factor_files", "darts")}
+        | {"portfolios": settings["sampling"]["portfolios"]}
+        | INFERENCE,
         stamps=file_stamps(factor_files),
         code=EXPERIMENT_CODE,
     priority: 2
     resources:
-        mem_mb=1500,
-        runtime=20,
+        mem_mb=round(1000 + 500 * THOUSANDS),
+        runtime=round(10 + 10 * THOUSANDS),
     script:
         "../scripts/experiment.py"
 
@@ -106,8 +107,8 @@ rule vary_concentration:
         settings={"draws": list(CONCENTRATIONS.items()), "trading_cost": PAPER["trading_cost"]} | INFERENCE,
         code=EXPERIMENT_CODE,
     resources:
-        mem_mb=1500,
-        runtime=20,
+        mem_mb=round(1000 + 500 * THOUSANDS),
+        runtime=round(10 + 10 * THOUSANDS),
     script:
         "../scripts/experiment.py"
 
@@ -127,8 +128,8 @@ rule drop_constraints:
         settings={"mandate": MANDATE, "draws": list(ABLATIONS.items())} | INFERENCE,
         code=EXPERIMENT_CODE,
     resources:
-        mem_mb=1500,
-        runtime=20,
+        mem_mb=round(1000 + 500 * THOUSANDS),
+        runtime=round(10 + 10 * THOUSANDS),
     script:
         "../scripts/experiment.py"
 
@@ -149,8 +150,8 @@ rule measure_errors:
         | INFERENCE,
         code=EXPERIMENT_CODE,
     resources:
-        mem_mb=1500,
-        runtime=20,
+        mem_mb=round(1000 + 500 * THOUSANDS),
+        runtime=round(10 + 10 * THOUSANDS),
     script:
         "../scripts/experiment.py"
 

@@ -13,8 +13,8 @@ rule draw_portfolios:
         sampling=lambda wildcards: sampling_of(settings, wildcards.mandate),
         code=code_digest("sampling", "study/draws.py", "pipeline/sample.py"),
     resources:
-        mem_mb=1000,
-        runtime=60,
+        mem_mb=round(800 + 200 * THOUSANDS),
+        runtime=round(5 + settings["batch_months"] * THOUSANDS / 2),
     script:
         "../scripts/draw_portfolios.py"
 

@@ -1,4 +1,4 @@
-"""Check the merged configuration before any job starts."""
+"""Complete and check the configuration before any job starts."""
 
 import math
 import re
@@ -25,9 +25,10 @@ TEXT_KEYS = (
 EXPONENT_FORM = r"[-+]?\d+\.?\d*[eE][-+]?\d+"
 
 
-def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings:
+def resolve(given: Mapping[str, Any], defaults: Path, schema: Path) -> Settings:
     """Plain, valid settings from a user's file laid over the ``defaults`` file."""
-    settings, standard = _plain(merged, ""), yaml.safe_load(defaults.read_text(encoding="utf-8"))
+    standard = yaml.safe_load(defaults.read_text(encoding="utf-8"))
+    settings = _plain(_laid_over(standard, given), "")
     for section in ("mandates", "factors"):
         settings[section] = _chosen(section, settings[section], standard[section])
     validator = Draft202012Validator(yaml.safe_load(schema.read_text(encoding="utf-8")))
@@ -48,6 +49,12 @@ def resolve(merged: Mapping[str, Any], defaults: Path, schema: Path) -> Settings
     if is_open and settings["data"]["source"] == "synthetic":
         settings["period"]["start"] = study_start
     return settings
+
+
+def _laid_over(default: Any, given: Any) -> Any:
+    if not (isinstance(default, Mapping) and isinstance(given, Mapping)):
+        return given
+    return dict(default) | {key: _laid_over(default.get(key), value) for key, value in given.items()}
 
 
 def _is_unset(value: Any) -> bool:

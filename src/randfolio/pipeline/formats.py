@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 
 from randfolio.atomic import Location, atomically
 from randfolio.errors import InputError
+from randfolio.pipeline.layout import damaged
 
 FORMAT_VERSION = 2
 Facts = dict[str, Any]
@@ -81,6 +82,4 @@ def _reading(path: Location) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"{path} is missing or damaged ({error}). Delete the folder that holds it and run the workflow again."
-        ) from None
+        raise damaged(path, error) from None

@@ -1,11 +1,13 @@
 """Where everything lies in a results folder. Light on imports, because the Snakefile loads it."""
 
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from randfolio.atomic import Location
+from randfolio.errors import InputError
 
 TABLES = (
     "summary", "paths", "benchmark", "diagnostics", "quintiles", "fits", "slopes", "deciles", "universe", "widening",
@@ -105,4 +107,14 @@ class Layout:
 
 def planned_batches(plan: Location) -> list[str]:
     """The study's batches in order, each named by its first and last month: 2000-01_2000-12."""
-    return list(json.loads(Path(plan).read_text())["batches"])
+    try:
+        return list(json.loads(Path(plan).read_text())["batches"])
+    except (ValueError, KeyError) as error:
+        raise damaged(plan, error) from None
+
+
+def damaged(path: Location, cause: object) -> InputError:
+    """A job makes the panel and each batch as one folder, so those go whole."""
+    folder = Path(path).parent
+    what = f"the folder {folder}" if re.fullmatch(r"panel|[\d_-]{15}", folder.name) else "it"
+    return InputError(f"{path} is missing or damaged ({cause}). Delete {what} and run the workflow again.")

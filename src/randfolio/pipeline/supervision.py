@@ -1,6 +1,7 @@
 """What the user sees of a run: progress, logs, and one clear message when the input is at fault."""
 
 import atexit
+import errno
 import logging
 import sys
 import time
@@ -48,7 +49,8 @@ def end_run(out: Layout) -> None:
 def announce_failure(out: Layout) -> None:
     """Jobs often fail together for one cause, so show the first, below Snakemake's own output."""
     for note in sorted(Path(out.logs).rglob("*.error"))[:1]:
-        atexit.register(announce, note.read_text(encoding="utf-8"))
+        if message := note.read_text(encoding="utf-8"):
+            atexit.register(announce, message)
 
 
 @contextmanager
@@ -68,7 +70,13 @@ def job(log: str) -> Iterator[None]:
         logger.error("%s", error)
         Path(log).with_suffix(".error").write_text(str(error), encoding="utf-8")
         sys.exit(1)
-    except Exception:
+    except Exception as error:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            message = f"The disk is full ({error}). Make room and run again; what was finished is kept."
+            announce(message)  # there may be no room for the note
+            with suppress(OSError):
+                Path(log).with_suffix(".error").write_text(message, encoding="utf-8")
+            sys.exit(1)
         with suppress(OSError):
             logger.exception("The job failed.")
         raise

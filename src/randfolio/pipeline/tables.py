@@ -1,10 +1,13 @@
 """The CSV tables that users open."""
 
 import re
+from pathlib import Path
 
 import pandas as pd
 
 from randfolio.atomic import Location, atomically
+from randfolio.pipeline import formats
+from randfolio.pipeline.layout import damaged
 
 _FORMULA = r"^(?=[\s']*[-=+@]|[\t\r])"
 _TEXT = ("mandate", "factor", "portfolio", "asset", "column", "constraint", "strategy", "term")
@@ -20,13 +23,23 @@ def write_table(path: Location, table: pd.DataFrame, source: str) -> None:
         table[name] = table[name].map(_inert)
     with atomically(path) as draft:
         table.to_csv(draft, index=False)
+        formats.write_json(_record(path), bytes=draft.stat().st_size)
 
 
 def read_table(path: Location) -> pd.DataFrame:
-    table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""])
+    if _record(path).exists() and formats.read_json(_record(path))["bytes"] != Path(path).stat().st_size:
+        raise damaged(path, "its size has changed since it was written")
+    table = pd.read_csv(
+        path, float_precision="round_trip", dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
+    )
     for name in table.select_dtypes("str"):
         table[name] = table[name].map(lambda cell: re.sub(r"^'" + _FORMULA[1:], "", cell), na_action="ignore")
     return table
+
+
+def _record(path: Location) -> Path:
+    """CSV cannot show that it was cut short, so the store keeps each table's size."""
+    return Path(path).parents[1] / "store" / "table_sizes" / f"{Path(path).stem}.json"
 
 
 def _inert(cell: object) -> object:

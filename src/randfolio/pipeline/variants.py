@@ -14,12 +14,9 @@ GROUPS = {
     "non_target_styles": (),
 }
 _SHORT_SALES = {"max_short", "max_gross"}  # these allow more than they limit
-UNLIMITED = "no.limits"
 
 
 def limits_of(settings: Settings, name: str) -> Settings:
-    if name == UNLIMITED:
-        return {}
     mandate, _, change = name.partition(".")
     limits = {key: value for key, value in settings["mandates"][mandate].items() if key != "sampling"}
     return _without(limits, change.removeprefix("without-"), settings) if change.startswith("without-") else limits
@@ -27,10 +24,7 @@ def limits_of(settings: Settings, name: str) -> Settings:
 
 def sampling_of(settings: Settings, name: str) -> Settings:
     mandate, _, change = name.partition(".")
-    own = {} if name == UNLIMITED else settings["mandates"][mandate].get("sampling", {})
-    sampling = dict(settings["sampling"] | own)
-    if name == UNLIMITED:
-        return sampling | {"law": "benchmark", "concentration": 1, "walk": "auto"}
+    sampling = dict(settings["sampling"] | settings["mandates"][mandate].get("sampling", {}))
     if change:
         sampling["portfolios"] = min(sampling["portfolios"], settings["paper"]["portfolios"])
     if change.startswith("alpha-"):
@@ -63,11 +57,6 @@ def ablations(settings: Settings) -> dict[str, str]:
     others = sorted(limits.keys() - {"styles", *_SHORT_SALES, *(key for keys in GROUPS.values() for key in keys)})
     dropped = [group for group in (*GROUPS, *others) if _without(limits, group, settings) != limits]
     return {group: _reused(settings, f"{mandate}.without-{group}") for group in dropped}
-
-
-def around_the_benchmark(settings: Settings) -> str:
-    """Dirichlet(benchmark) draws with no limits."""
-    return _reused(settings, UNLIMITED)
 
 
 def _reused(settings: Settings, name: str) -> str:

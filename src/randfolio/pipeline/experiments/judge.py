@@ -15,6 +15,7 @@ from randfolio.pipeline import formats, store
 from randfolio.pipeline.config import Settings
 from randfolio.pipeline.experiments.common import Inputs, Tables, benchmark_of, history_of, keyed, paths_of
 from randfolio.pipeline.history import History
+from randfolio.pipeline.tables import read_table
 from randfolio.study.analysis import wide
 from randfolio.study.backtest import drifted
 from randfolio.study.experiments.judging import loadings, performance, standing, unranked
@@ -87,7 +88,7 @@ def _held(
 
 
 def judge_tables(inputs: Inputs, draws: Sequence[tuple[float, str]]) -> Tables:
-    own, benchmark = pd.read_csv(inputs["months"], float_precision="round_trip"), benchmark_of(inputs)
+    own, benchmark = read_table(inputs["months"]), benchmark_of(inputs)
     used = benchmark.index.isin(own["month"])
     market, returns = benchmark.to_numpy()[used], own[["return"]].to_numpy()
     quintiles = formats.read_frame(inputs["references"]).groupby("factor", sort=False)

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from randfolio.arrays import Floats
+from randfolio.arrays import Floats, Ints
 from randfolio.data.factor_files import read_factor_files
-from randfolio.pipeline import formats, store
+from randfolio.pipeline import formats
 from randfolio.pipeline.config import Settings
 from randfolio.pipeline.experiments.common import Inputs, Tables, benchmark_of, keyed, period_numbers
 from randfolio.pipeline.history import History
@@ -25,7 +25,7 @@ from randfolio.study.statistics import return_and_risk
 
 
 def letter_tables(
-    inputs: Inputs, factor_files: Sequence[str], darts: Sequence[int], inference: Settings, seed: int
+    inputs: Inputs, factor_files: Sequence[str], darts: Sequence[int], portfolios: int, inference: Settings, seed: int
 ) -> Tables:
     benchmark, rules = benchmark_of(inputs), InferenceRules(**inference)
     found, risk_free = models(read_factor_files(factor_files), benchmark)
@@ -33,17 +33,15 @@ def letter_tables(
     quarters = holding_periods(history.months, letters.HOLDING_MONTHS)
     assets = formats.read_frame(Path(inputs["panel"], "assets.parquet")).set_index("asset")["name"]
     counts = letters.letter_counts(assets.where(assets != "", assets.index.to_series()))
-    drawn = store.month_folders(inputs["draws"])
 
-    def holdings() -> Iterator[tuple[Holding, Floats, dict[str, Floats]]]:
+    def holdings() -> Iterator[tuple[Holding, Ints, dict[str, Floats]]]:
         """Each quarter's strategies with the equal-weighted portfolio last, their sizes, and the random families."""
         for months in quarters:
             formation = history.formation(months[0])
             own, n = counts.loc[formation.assets], len(formation.assets)
             weights, sizes = letters.letter_weights(own.to_numpy(), formation.benchmark)
-            cap = store.read_weights(drawn[months[0]], months[0], formation.assets)
             rng = np.random.default_rng([seed, months[0].year, months[0].month])
-            families = letters.random_families(n, sizes, len(cap), darts, rng) | {"cap": cap}
+            families = letters.random_families(formation.benchmark, sizes, portfolios, darts, rng)
             scores = {"letter_z": own["Z"].to_numpy()}
             if "momentum" in formation.scores:
                 scores["momentum"] = formation.scores["momentum"].fillna(0).to_numpy()

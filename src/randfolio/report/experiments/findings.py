@@ -66,7 +66,7 @@ def _ablation(results: Results) -> str:
     gains = (rows["reach_high"] - rows["reach_high_full"]).groupby(rows["dropped"]).mean()
     moved = ((rows["premium"] < rows["premium_low_full"]) | (rows["premium"] > rows["premium_high_full"])).sum()
     return (
-        f"Dropping the {gains.idxmax().replace('_', ' ')} adds most to the highest exposure "
+        f"Dropping the {gains.idxmax().replace('non_', 'non-').replace('_', ' ')} adds most to the highest exposure "
         f"within reach: {gains.max():.2f} "
         f"on average. {moved} of the {len(rows)} premia then found lie outside the whole mandate's interval."
     )

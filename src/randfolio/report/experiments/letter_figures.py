@@ -47,7 +47,8 @@ def densities_figure(results: Results) -> Figure:
 def _density(axes: Axes, paths: pd.DataFrame, colour: str, label: str) -> None:
     """Dots, under the regions that hold each of `MASSES` of them."""
     points = paths[["risk", "return"]].dropna().to_numpy().T
-    axes.scatter(points[0], points[1], s=3, color=colour, linewidths=0, label=label, rasterized=True)
+    axes.scatter(points[0], points[1], s=3, color=colour, linewidths=0, rasterized=True)
+    axes.fill([], [], color=colour, alpha=0.6, linewidth=0, label=label)
     if points.shape[1] < 10 or np.linalg.matrix_rank(np.cov(points)) < 2:
         return
     density = gaussian_kde(points[:, :2000])

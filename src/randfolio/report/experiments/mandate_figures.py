@@ -65,7 +65,7 @@ def concentration_figure(results: Results) -> Figure:
         axes.set_title(title, loc="left", fontweight="bold")
         axes.set_ylabel("Correlation")
     index = results.tables["index"]
-    _quantiles(standing, index, "The index's information ratio")
+    _quantiles(standing, index, "The index")
     style.shared_legend(figure, columns=4)
     return figure
 
@@ -100,7 +100,9 @@ def ablation_figure(results: Results) -> Figure:
         pay.plot(
             rows["premium"], places, "o", color=style.VERMILION, markersize=3.5, label="Premium, with its interval"
         )
-        style.row_labels(reach, ["All limits", *(f"No {group.replace('_', ' ')}" for group in groups)])
+        style.row_labels(
+            reach, ["All limits", *(f"No {group.replace('non_', 'non-').replace('_', ' ')}" for group in groups)]
+        )
         style.row_labels(pay, [""] * len(places))
         reach.set_title(results.label(factor), loc="left", fontweight="bold")
         for axes in (reach, pay):
@@ -135,17 +137,17 @@ def errors_figure(results: Results) -> Figure:
     figure = style.new_figure(results, "Correlations against chance", 0.2 + 0.03 * count)
     for axes, name in zip(figure.subplots(1, 2, sharey=True), ("return", "risk"), strict=True):
         rows, places = results.rows("errors", relation=f"exposure_{name}"), np.arange(count)
+        axes.use_sticky_edges = False
         spread = rows["placebo_high"] - rows["placebo_low"]
         axes.barh(places, spread, 1.0, rows["placebo_low"], color="#e4e4e4", label="Range of the placebos")
-        for column, label, look in [
-            ("sampling_se", "± 2 sampling errors", {"color": style.SKY, "linewidth": 1.3}),
-            ("monte_carlo_se", "± 2 Monte Carlo errors", {"color": style.BLUE, "linewidth": 4}),
+        for shift, column, label, look in [
+            (0.15, "sampling_se", "± 2 sampling errors", {"color": style.SKY, "linewidth": 2.5}),
+            (-0.15, "monte_carlo_se", "± 2 Monte Carlo errors", {"color": style.BLUE, "linewidth": 2.5}),
         ]:
             ends = (np.clip(rows["correlation"] + side * rows[column], -1, 1) for side in (-2, 2))
-            axes.hlines(places, *ends, label=label, **look)
-        axes.plot(rows["correlation"], places, "|", color="black", markersize=8)
+            axes.hlines(places + shift, *ends, label=label, **look)
+        axes.plot(rows["correlation"], places, "|", color="black", markersize=10)
         axes.axvline(0, color=style.GREY, linewidth=0.6)
-        axes.use_sticky_edges = False
         axes.set_xlabel(f"Correlation of exposure and {name}")
     labels = zip(rows["mandate"].map(results.label), rows["factor"].map(results.label), strict=True)
     style.row_labels(figure.axes[0], list(map(": ".join, labels)))

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from randfolio.arrays import Floats
+from randfolio.arrays import Floats, Ints
 from randfolio.sampling.exact.portfolios import dartboard
 from randfolio.study.experiments.regressions import Model
 from randfolio.study.experiments.sharpe import sharpe_ratio, sharpe_test
@@ -24,7 +24,7 @@ def letter_counts(names: pd.Series) -> pd.DataFrame:
     return pd.DataFrame({letter: plain.str.count(letter) for letter in LETTERS}, dtype=np.float64)
 
 
-def letter_weights(counts: Floats, benchmark: Floats) -> tuple[Floats, Floats]:
+def letter_weights(counts: Floats, benchmark: Floats) -> tuple[Floats, Ints]:
     """The (52, n) weights of `STRATEGIES` from (n, 26) counts, and the number of stocks that each finds.
 
     A letter weights by its count, and its inverse holds the other stocks equally. With none, it holds the benchmark.
@@ -35,14 +35,17 @@ def letter_weights(counts: Floats, benchmark: Floats) -> tuple[Floats, Floats]:
 
 
 def random_families(
-    n: int, sizes: Floats, count: int, darts: Sequence[int], rng: np.random.Generator
+    benchmark: Floats, sizes: Ints, count: int, darts: Sequence[int], rng: np.random.Generator
 ) -> dict[str, Floats]:
-    """(count, n) weights of each family that centres on equal weights.
+    """(count, n) weights of each family of random portfolios.
 
-    In ``equal``, path p holds as many stocks as the letter p mod 26 does, by ``sizes``.
+    Path p takes the number of stocks of the letter p mod 26, by ``sizes``. In ``equal`` it picks that many evenly,
+    and in ``cap`` it throws that many darts at a board whose areas are the benchmark's weights.
     """
+    n = len(benchmark)
     held = np.where(sizes > 0, sizes, n)[np.arange(count) % len(LETTERS), None]
-    families = {"equal": (rng.permuted(np.tile(np.arange(n), (count, 1)), axis=1) < held) / held}
+    equal = (rng.permuted(np.tile(np.arange(n), (count, 1)), axis=1) < held) / held
+    families = {"equal": equal, "cap": rng.multinomial(held[:, 0], benchmark) / held}
     thrown = {str(each): each for each in darts} | {"all": n}
     return families | {f"darts_{name}": dartboard(n, count, each, seed=rng) for name, each in thrown.items()}
 

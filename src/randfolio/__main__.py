@@ -1,0 +1,3 @@
+from randfolio.cli import main
+
+main()

@@ -1,0 +1,99 @@
+"""The command `randfolio`: start a study in any folder, and run it."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from randfolio import __version__
+from randfolio.atomic import atomically
+
+CONFIG = "config.yaml"
+STAGES = ("all", "clean", "bodies", "sample", "backtest", "analyse", "report", "paper", "judge")
+STARTER = """\
+# Your study. `randfolio run` in this folder writes results/report.html.
+# It runs on a synthetic market until you name your data:
+#
+# data: {source: tidy, path: data/mine} # or crsp, wrds, french, prices
+# period: {start: "2000-01", end: "2018-12"} # the months whose returns are earned
+# universe: {coverage: 0.85} # share of total market cap
+# sampling: {portfolios: 1000, seed: 1}
+
+results: results
+"""
+
+
+def snakefile() -> str:
+    """The path of the workflow's Snakefile, for Snakemake's ``module``."""
+    package = Path(__file__).resolve().parent
+    bundled = package / "bundled" / "Snakefile"
+    return str(bundled if bundled.exists() else package.parents[1] / "Snakefile")
+
+
+def main() -> None:
+    root = Path(snakefile()).parent
+    parser = argparse.ArgumentParser(
+        "randfolio", description="Does a factor still pay inside real investment constraints?"
+    )
+    parser.add_argument("--version", action="version", version=f"randfolio {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    start = commands.add_parser("init", help=f"write a commented {CONFIG} into a folder")
+    start.add_argument("folder", type=Path, nargs="?", default=Path())
+    start.add_argument("--preset", choices=sorted(file.stem for file in (root / "config" / "presets").glob("*.yaml")))
+    commands.add_parser(
+        "run",
+        help="run the study of this folder",
+        usage="randfolio run [stage] [Snakemake's options]",
+        description=f"Run the study of {CONFIG}, up to a stage: {', '.join(STAGES)}. Other options go to "
+        "Snakemake, such as --cores 2, --dry-run, --configfile other.yaml or --profile slurm.",
+        allow_abbrev=False,
+    )
+    known, options = parser.parse_known_args()
+    if known.command == "run":
+        os.execv(sys.executable, [sys.executable, "-m", "snakemake", *_snakemake_options(options, root)])
+    if options:
+        parser.error(f"init does not take {' '.join(options)}")
+    _init(known.folder, known.preset, root)
+
+
+def _init(folder: Path, preset: str | None, root: Path) -> None:
+    target = folder / CONFIG
+    if target.exists():
+        sys.exit(f"{target} exists already, and was left as it is. Edit it, or choose another folder.")
+    text = STARTER
+    if preset:
+        lines = (root / "config" / "presets" / f"{preset}.yaml").read_text(encoding="utf-8").splitlines(keepends=True)
+        text = "".join(
+            "results: results\n" if line.startswith("results:") else line for line in lines if "make CONFIG" not in line
+        )
+    defaults = (root / "config" / CONFIG).read_text(encoding="utf-8").split("\n\n", 1)[1]
+    text += "\n# Every setting with its default follows. Copy any to above, with each top key once.\n#\n"
+    text += "".join(f"# {line}".rstrip() + "\n" for line in defaults.splitlines())
+    try:
+        with atomically(target) as draft:
+            draft.write_text(text, encoding="utf-8")
+    except OSError as error:
+        sys.exit(f"{target} cannot be written ({error.strerror}). Choose another folder.")
+    print(f"Wrote {target}. Edit it if you like, then run `randfolio run` in that folder.")
+
+
+def _snakemake_options(options: list[str], root: Path) -> list[str]:
+    def given(*flags: str) -> bool:
+        return any(option.startswith(flags) for option in options)
+
+    if options and options[0].isalpha() and options[0] not in STAGES:
+        sys.exit(f"There is no stage {options[0]!r}. The stages are {', '.join(STAGES)}.")
+    added = ["--snakefile", str(root / "Snakefile")]
+    if not given("--configfile"):
+        if not Path(CONFIG).is_file():
+            sys.exit(f"This folder has no {CONFIG}. Make one with `randfolio init .`, or give --configfile.")
+        added += ["--configfile", CONFIG]
+    if not given("--cores", "-c", "--jobs", "-j", "--profile"):
+        added += ["--cores", "all"]
+    options = [
+        part for option in options for part in (option.split("=", 1) if option.startswith("--profile=") else [option])
+    ]
+    for at in range(1, len(options)):
+        if options[at - 1 : at + 1] == ["--profile", "slurm"] and not Path("slurm").exists():
+            options[at] = str(root / "profiles" / "slurm")
+    return [*options, *added]

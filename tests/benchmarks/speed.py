@@ -1,0 +1,131 @@
+"""The smallest ESS per CPU second on bodies like the DMF mandate's, side by side. Run it with `make benchmark`."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+
+import randfolio as rf
+from randfolio.data.synthetic import synthetic_panel
+from randfolio.geometry.body import system_of
+from randfolio.sampling.diagnostics import Monitor, largest_rhat, smallest_ess
+from randfolio.study.covariance import covariance
+from randfolio.study.formation import form
+from randfolio.study.mandate import Mandate, month_limits
+from randfolio.study.market import Market
+from randfolio.study.scores import ScoreRules
+from randfolio.study.universe import UniverseRules
+
+HERE = Path(__file__).parent
+DEFAULTS = yaml.safe_load((HERE.parents[1] / "config" / "config.yaml").read_text())
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+FOLDER = tempfile.TemporaryDirectory()
+FILE = f"{FOLDER.name}/body.npz"
+
+
+def synthetic(names, factors=None, **changes):
+    """The body and benchmark of the largest ``names`` stocks with two years of history."""
+    market, month = Market(synthetic_panel(round(1.15 * names), "2018-01", "2019-12", 1, {})), pd.Period("2020-01")
+    rules = UniverseRules(**DEFAULTS["universe"] | {"coverage": 1.0, "history_months": 24, "min_dollar_volume": 0})
+    formation = form(market, month, rules, ScoreRules(**DEFAULTS["scores"]))
+    kept = formation.assets[np.sort(np.argsort(-formation.benchmark)[:names])]
+    formation = type(formation)(month, formation.listed, formation.scores.loc[kept])
+    risk = covariance(market, month, kept, 24, "ledoit_wolf", factors)
+    return month_limits(Mandate(**DEFAULTS["mandates"]["dmf"] | changes), formation, risk).body, formation.benchmark
+
+
+def save(body, alpha=None):
+    system = system_of(body)
+    arrays = {"lower": system.lower, "upper": system.upper, "A": system.rows.matrix}
+    arrays |= {"A_lower": system.rows.lower, "A_upper": system.rows.upper} | ({} if alpha is None else {"alpha": alpha})
+    for each in system.ellipsoids:
+        shape = {"S": each.matrix} if each.specific is None else {"S": each.factors, "specific": each.specific}
+        arrays |= shape | {"limit": each.limit}
+    np.savez(FILE, **arrays)
+
+
+def timed(python, sampler, amount, seed=1, source=None):
+    environment = os.environ | ONE_THREAD | ({"PYTHONPATH": str(source)} if source else {})
+    command = [python, HERE / "timed_run.py", sampler, FILE, str(amount), str(seed)]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=3600)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def ours(seeds, count=1000, source=None):
+    """The median over the seeds of the ESS a second, the seconds, and the nanoseconds a move."""
+    runs = [timed(sys.executable, "randfolio", count, seed, source) for seed in range(1, seeds + 1)]
+    return np.median(
+        [(run["ess"] / run["seconds"], run["seconds"], 1e9 * run["seconds"] / max(run["moves"], 1)) for run in runs],
+        axis=0,
+    )
+
+
+def study_law(options):
+    cases = {"synthetic": synthetic(600)}
+    for month in options.months if options.results else ():
+        stored = rf.load_month(options.results, "dmf", month)
+        cases[month] = stored.body, stored.benchmark
+    print("| The study's law | Names | ESS a second | Before | Ratio |")
+    for name, (body, benchmark) in cases.items():
+        save(body, benchmark)
+        now = ours(options.seeds)[0]
+        before = ours(options.seeds, source=options.before)[0] if options.before else np.nan
+        print(f"| {name} | {body.n} | {now:,.0f} | {before:,.0f} | {now / before:.1f} |", flush=True)
+
+
+def uniform(options):
+    print("| Uniform | Ours | hopsy | Ratio | hopsy without its set-up | Ratio | Its set-up | Its ESS | Its R-hat |")
+    for names, seconds in [(100, 10), (600, 60)]:
+        body, benchmark = synthetic(names, max_variance=None)
+        save(body)
+        now, peer = ours(options.seeds)[0], timed(options.peer, "hopsy", seconds)
+        monitor = Monitor(system_of(body), benchmark, np.random.default_rng(0))
+        trace = np.stack([monitor(chain) for chain in np.load(f"{FILE}.draws.npy")])
+        whole, bare = (smallest_ess(trace) / (peer["seconds"] - each) for each in (0, peer["set_up"]))
+        rest = f"{peer['set_up']:.1f} s | {smallest_ess(trace):.0f} | {largest_rhat(trace):.2f}"
+        print(
+            f"| {names} | {now:,.0f} | {whole:.3g} | {now / whole:,.0f} | {bare:.3g} | {now / bare:,.0f} | {rest} |",
+            flush=True,
+        )
+
+
+def peer_law(options):
+    """With no limits, the mean sum of squared weights has a closed form."""
+    alpha = synthetic(100)[1]
+    save(rf.Body(100, [rf.Linear(np.arange(100.0), 0.001, 98.999)]), alpha)
+    timed(options.peer, "hopsy", 20)
+    theirs = np.square(np.load(f"{FILE}.draws.npy")).sum(axis=-1).mean()
+    mine = np.square(rf.sample(rf.Body(100), 4000, alpha, "exchange", 1).weights).sum(axis=1).mean()
+    print(
+        f"Mean sum of squares under the study's law: exact {alpha @ (alpha + 1) / 2:.3f}, ours {mine:.3f}, hopsy {theirs:.3f}"
+    )
+
+
+def scaling(options):
+    print("| Names, with 20 factors | Portfolios | Seconds | Milliseconds an effective draw |")
+    for names, count in [(300, 1000), (600, 1000), (3000, 1000), (6000, 1000), (600, 10_000)]:
+        save(*synthetic(names, factors=20))
+        speed, seconds, _ = ours(1 if count > 1000 else options.seeds, count)
+        print(f"| {names:,} | {count:,} | {seconds:.1f} | {1000 / speed:.2f} |", flush=True)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (study_law, uniform, peer_law, scaling)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--peer", required=True, help="a Python that has hopsy")
+    parser.add_argument("--before", help="the src folder of another checkout, to compare with")
+    parser.add_argument("--results", help="a study whose DMF bodies to measure too")
+    parser.add_argument("--months", nargs="+", default=["2004-10", "2009-07", "2014-04"])
+    parser.add_argument("--seeds", type=int, default=3)
+    options = parser.parse_args()
+    for name in options.only:
+        parts[name](options)

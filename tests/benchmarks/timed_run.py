@@ -1,0 +1,61 @@
+"""Time one sampler on a body in an .npz file, in whichever environment runs this. speed.py calls it."""
+
+import json
+import sys
+import time
+
+import numpy as np
+
+
+def randfolio(body, count, seed):
+    import randfolio as rf
+
+    def built():
+        limits = [rf.Bounds(body["lower"], body["upper"]), rf.Linear(body["A"], body["A_lower"], body["A_upper"])]
+        if "S" in body:
+            shape = rf.FactorCovariance(body["S"].T, body["specific"]) if "specific" in body else body["S"]
+            limits.append(rf.Quadratic(shape, float(body["limit"])))
+        return rf.Body(len(body["lower"]), limits)
+
+    alpha = body.get("alpha")
+    small = rf.Body(30, [rf.Bounds(0, 0.6), rf.Quadratic(np.eye(30), 0.5), rf.Linear(np.arange(30), 1, 9)])
+    rf.sample(small, 1, 0.02, "exchange")  # compile, and load the solver
+    start = time.process_time()
+    found = rf.sample(built(), count, alpha, seed=seed).diagnostics
+    return {"seconds": time.process_time() - start, "ess": found.min_ess, "moves": found.moves, "walk": found.walk}
+
+
+def hopsy(body, seconds, seed):
+    """Rounded coordinate hit-and-run. It is given the null space of the budget, and skips the removal of idle rows."""
+    import hopsy
+    from scipy.linalg import null_space
+
+    n, start = len(body["lower"]), time.process_time()
+    normals = np.vstack([np.eye(n), -np.eye(n), body["A"], -body["A"]])
+    limits = np.r_[body["upper"], -body["lower"], body["A_upper"], -body["A_lower"]]
+    basis, origin, finite = null_space(np.ones((1, n))), np.full(n, 1 / n), np.isfinite(limits)
+    model = [_Dirichlet(body["alpha"], basis, origin)] if "alpha" in body else []
+    problem = hopsy.Problem(normals[finite] @ basis, (limits - normals @ origin)[finite], *model)
+    problem = hopsy.round(problem, simplify=False)
+    center = hopsy.compute_chebyshev_center(problem)
+    chains = [hopsy.MarkovChain(problem, hopsy.UniformCoordinateHitAndRunProposal, center) for _ in range(4)]
+    streams = [hopsy.RandomNumberGenerator(seed, stream) for stream in range(4)]
+    ready = time.process_time()
+    hopsy.sample(chains, streams, 10, thinning=200)
+    thinning = max(1, round(seconds / (time.process_time() - ready) * 2000 / 1100))
+    draws = hopsy.sample(chains, streams, 1100, thinning=thinning)[1][:, 100:]
+    np.save(sys.argv[2] + ".draws.npy", origin + draws @ basis.T)
+    return {"seconds": time.process_time() - start, "set_up": ready - start}
+
+
+class _Dirichlet:
+    def __init__(self, alpha, basis, origin):
+        self.alpha, self.basis, self.origin = alpha, basis, origin
+
+    def log_density(self, point):
+        return float((self.alpha - 1) @ np.log(np.maximum(self.origin + self.basis @ point, 1e-300)))
+
+
+if __name__ == "__main__":
+    sampler, file, amount, seed = sys.argv[1:]
+    print(json.dumps({"randfolio": randfolio, "hopsy": hopsy}[sampler](dict(np.load(file)), int(amount), int(seed))))
