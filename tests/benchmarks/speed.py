@@ -104,9 +104,7 @@ def peer_law(options):
     timed(options.peer, "hopsy", 20)
     theirs = np.square(np.load(f"{FILE}.draws.npy")).sum(axis=-1).mean()
     mine = np.square(rf.sample(rf.Body(100), 4000, alpha, "exchange", 1).weights).sum(axis=1).mean()
-    print(
-        f"Mean sum of squares under the study's law: exact {alpha @ (alpha + 1) / 2:.3f}, ours {mine:.3f}, hopsy {theirs:.3f}"
-    )
+    print(f"Mean sum of squares: exact {alpha @ (alpha + 1) / 2:.3f}, ours {mine:.3f}, hopsy {theirs:.3f}")
 
 
 def scaling(options):

@@ -40,6 +40,11 @@ SlurmdParameters=config_overrides
 NodeName=$node NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000
 PartitionName=main Nodes=$node Default=YES State=UP
 END
+# The executor clears SLURM's variables inside a job, so srun is told again where this cluster's settings are.
+mkdir bin
+printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v srun)" > bin/srun
+chmod +x bin/srun
+export PATH="$home/bin:$PATH"
 (umask 077; head -c 128 /dev/urandom > munge.key)
 munged --foreground --force --key-file munge.key --socket "$home/munge.socket" --pid-file munged.pid \
   --seed-file munge.seed 2> munged.log &

@@ -152,7 +152,8 @@ class _Market:
     def _returns(self, days: int, planted: Floats) -> Floats:
         """(days, stocks). Beta scales the market's shocks but not its mean, so it carries no premium."""
         known = self._characteristics()
-        scores = ((known - known.mean()) / known.std(ddof=0)).clip(-3, 3).fillna(0).to_numpy()
+        values = np.ma.masked_invalid(known.to_numpy())
+        scores = ((values - values.mean(axis=0)) / values.std(axis=0)).filled(0).clip(-3, 3)
         self.log_vol = 0.8 * self.log_vol + 0.2 * self.rng.standard_normal()
 
         def shocks(count: int) -> Floats:

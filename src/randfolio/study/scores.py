@@ -27,19 +27,20 @@ class Factor:
 
 def style_scores(raw: pd.DataFrame, rules: ScoreRules) -> pd.DataFrame:
     """Clipped z-scores of each column across one month's universe. Missing values stay NaN and count as 0."""
-    if rules.outlier_mads is not None:
-        median = raw.median()
-        mad = (raw - median).abs().median()
-        reach = (rules.outlier_mads * MAD_TO_SD * mad).where(mad > 0, np.inf)  # a mostly tied column is kept
-        raw = raw.clip(median - reach, median + reach, axis=1)
-    everyone = np.zeros(len(raw), dtype=np.int64)
-    scores = {name: _standardise(raw[name].to_numpy(), everyone) for name in raw}
-    return pd.DataFrame(scores, index=raw.index).clip(-rules.clip, rules.clip)
+    scores = np.empty(raw.shape)
+    for values, column in zip(raw.to_numpy(dtype=np.float64).T, scores.T, strict=True):
+        known = values[~np.isnan(values)]
+        if rules.outlier_mads is not None and len(known):
+            median = np.median(known)
+            if (reach := rules.outlier_mads * MAD_TO_SD * np.median(np.abs(known - median))) > 0:  # unless mostly tied
+                values = np.clip(values, median - reach, median + reach)
+        column[:] = _standardise(values, np.zeros(len(raw), dtype=np.int64))
+    return pd.DataFrame(scores.clip(-rules.clip, rules.clip), raw.index, raw.columns)
 
 
 def factor_scores(styles: pd.DataFrame, sectors: pd.Series, factor: Factor, clip: float) -> Floats:
     """(n,) scores. A mix of styles is standardised again, within sectors if asked; a lone style is not."""
-    parts = styles[list(factor.styles)].to_numpy()
+    parts = np.column_stack([styles[name].to_numpy() for name in factor.styles])
     mix = np.array(list(factor.styles.values()), dtype=np.float64)
     if len(mix) == 1 and not factor.within_sector:
         return np.nan_to_num(parts[:, 0]) * np.sign(mix[0])
