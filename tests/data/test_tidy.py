@@ -106,6 +106,11 @@ def test_a_missing_folder_two_copies_and_a_damaged_file(tmp_path):
         read(tmp_path, characteristics=None, assets=None)
 
 
+def test_a_workbook_beside_its_csv_is_left_alone(tmp_path):
+    (tmp_path / "returns.xlsx").write_text("the original")
+    assert len(read(tmp_path).returns) == 2
+
+
 def test_only_returns_are_needed_and_columns_may_have_the_users_names(tmp_path):
     (tmp_path / "mine.csv").write_text("Day,Ticker,Total Return,Value\n2020-01-02,A,1.1,5\n2020-01-02,B,-2,6\n")
     options = {"columns": {"date": "day", "asset": ["Symbol", "Ticker"], "ret": "Total Return"}}

@@ -35,12 +35,18 @@ def input_files(path: Path, source: str) -> list[Path]:
         raise InputError(f"There is no data folder at {path}, and no file. Correct the path; see docs/data.md.")
     files = sorted(each for each in path.iterdir() if each.is_file() and may_be_data(each.name))
     if source == "tidy":
-        files = [each for each in files if stem_of(each.name).lower() in TIDY_TABLES] or files
+        files = [each for table in TIDY_TABLES for each in _tidy_files(files, table)] or files
     if source == "french":
         files = industry_files(path)[-1:]
     if not files:
         raise InputError(f"{path} holds no data files. Put them in the folder itself; see docs/data.md.")
     return files
+
+
+def _tidy_files(files: list[Path], table: str) -> list[Path]:
+    """A plain CSV or Parquet file comes before the workbook or archive that it was probably saved from."""
+    named = [each for each in files if stem_of(each.name).lower() == table]
+    return [each for each in named if each.name.lower() in (f"{table}.csv", f"{table}.parquet")] or named
 
 
 def industry_files(folder: Path) -> list[Path]:

@@ -1,8 +1,18 @@
 """Dirichlet draws that hold up for any alpha, on every name or on some of them."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from randfolio.arrays import Floats, Ints
+from randfolio.errors import InputError
+from randfolio.geometry.inputs import vector
+
+
+def checked_alpha(alpha: ArrayLike, n: int) -> Floats:
+    shape = vector(alpha, n, None, "alpha")
+    if not ((shape >= 1e-300) & np.isfinite(shape)).all():
+        raise InputError("alpha must be positive and finite. Leave out an asset whose alpha would be 0.")
+    return shape
 
 
 def dirichlet(alpha: Floats, count: int, rng: np.random.Generator) -> Floats:

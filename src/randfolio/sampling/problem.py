@@ -17,6 +17,7 @@ from randfolio.geometry.interior import equality_names
 from randfolio.geometry.shapes import ROUNDING, Ellipsoid
 from randfolio.geometry.simplify import drop_slack_limits
 from randfolio.geometry.system import System
+from randfolio.sampling.dirichlet import checked_alpha
 
 RESOLVABLE_ALPHA = 0.5  # weights with this total alpha are all under 1e-16 about once in 1e8 draws
 
@@ -86,8 +87,7 @@ def pose(body: Body, alpha: ArrayLike | None, target: Gaussian | None) -> Proble
     pull = None if target is None else _pull(target, body).in_units_of(system_of(body).unit)
     interior = interior_of(body)
     shape[~interior.system.free] = 1.0  # a pinned weight has no law
-    if not ((shape >= 1e-300) & np.isfinite(shape)).all():
-        raise InputError("alpha must be positive and finite. Leave out an asset whose alpha would be 0.")
+    checked_alpha(shape, body.n)
     groups = interior.groups()
     system = drop_slack_limits(interior.system, interior.point, groups)
     if alpha is not None and (system.lower[system.free] < 0).any():

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from randfolio.arrays import Floats, Seed
 from randfolio.errors import InputError
 from randfolio.geometry.inputs import finite, numbers, scalar, vector, whole
+from randfolio.sampling.dirichlet import checked_alpha
 from randfolio.sampling.dirichlet import dirichlet as draw_dirichlet
 
 
@@ -60,13 +61,6 @@ def darts_of_concentration(n: int, alpha: float, replace: bool = True) -> float:
     n = whole("n", n, 2)
     darts = n * float(checked_alpha(scalar(alpha, "alpha"), 1)[0]) + 1
     return darts if replace else darts * n / (n - 1 + darts)
-
-
-def checked_alpha(alpha: ArrayLike, n: int) -> Floats:
-    shape = vector(alpha, n, None, "alpha")
-    if not ((shape >= 1e-300) & np.isfinite(shape)).all():
-        raise InputError("alpha must be positive and finite. Leave out an asset whose alpha would be 0.")
-    return shape
 
 
 def checked_matrix(matrix: ArrayLike, n: int) -> Floats:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from randfolio.arrays import Floats
 from randfolio.errors import InputError
 from randfolio.geometry.inputs import finite, numbers, vector
-from randfolio.sampling.exact.portfolios import checked_alpha, checked_matrix
+from randfolio.sampling.dirichlet import checked_alpha
+from randfolio.sampling.exact.portfolios import checked_matrix
 
 MOST_TOTAL_ALPHA = 50_000  # Varsi's recursion takes its square
 
