@@ -119,3 +119,16 @@ def test_pandas_inputs_are_matched_by_label():
 def test_malformed_constraints_are_refused_at_once(constraint, message):
     with pytest.raises(ValueError, match=message):
         rf.Body(3, [constraint])
+
+
+def test_a_large_body_finds_its_point_without_the_solver_but_still_names_a_conflict(monkeypatch):
+    scores = np.random.default_rng(0).standard_normal(300)
+    limits = [rf.Bounds(0, 0.02), rf.Linear(scores, 0.5, 0.6, ["value"]), rf.Quadratic(np.eye(300), 0.01)]
+    with pytest.raises(rf.InfeasibleError, match="value"):
+        rf.Body(300, [limits[0], rf.Linear(scores, 2.0, 2.1, ["value"])]).interior_point()
+    monkeypatch.setattr("randfolio.geometry.interior.deepest_point", None)
+    point = rf.Body(300, limits).interior_point()
+    assert point.sum() == pytest.approx(1)
+    assert 0 < point.min() < point.max() < 0.02
+    assert 0.5 < scores @ point < 0.6
+    assert point @ point < 0.01

@@ -163,7 +163,8 @@ def test_each_kind_of_position_trade_keeps_the_law_by_itself(tries):
     body = rf.Body(14, [rf.Bounds(0, 0.7), rf.Linear(exposure, -0.5, 0.6), rf.Quadratic(shape, 0.7)])
     moved, exact = np.split(rf.sample(body, 2 * DRAWS, alpha, walk="rejection", seed=1).weights, 2)
     limits, names, *_ = ExchangeWalk(pose(body, alpha, None), "auto", rng)._arguments
-    scratch, names, before = scratch_for(limits, 0, 0), names._replace(tries=40 * np.array(tries)), moved.copy()
+    names = names._replace(tries=40 * np.array(tries), split_share=0.15)  # uneven, as under tight caps
+    scratch, before = scratch_for(limits, 0, 0), moved.copy()
     for weights, state in zip(moved, rng.integers(2**64, size=DRAWS, dtype=np.uint64), strict=True):
         recompute(weights, limits, scratch.ledger)
         trade_positions(weights, state, limits, scratch.ledger, names, scratch.held)

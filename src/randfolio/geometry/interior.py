@@ -7,11 +7,14 @@ import numpy as np
 from randfolio.arrays import Floats, Ints
 from randfolio.errors import InfeasibleError, InputError, listing
 from randfolio.geometry.conflict import BOUNDS, check_limits, explain_conflict
+from randfolio.geometry.descent import descend
 from randfolio.geometry.inputs import Labels
 from randfolio.geometry.nonconvex import find_starts
 from randfolio.geometry.programs import EMPTY, FLAT, Deepest, Walls, deepest_point, is_bounded, project
 from randfolio.geometry.simplify import normalise
 from randfolio.geometry.system import System
+
+LARGE = 200  # from here on the solver takes about as long as the sampling
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,8 @@ def find_interior(original: System, labels: Labels, guess: Floats | None = None)
     if (system.lower > system.upper).any():
         raise explain_conflict(original.convex_part())
     point = _checked_guess(system, guess)
+    if point is None and guess is None and system.n >= LARGE:
+        point = _checked_guess(system, descend(system, np.full(system.n, 1 / system.n)))
     if point is None:
         system, point = _from_solver(system, original.convex_part())
     if not system.free.any() or np.linalg.matrix_rank(system.free_equalities(), tol=1e-9) == system.free.sum():

@@ -29,9 +29,7 @@ def write_table(path: Location, table: pd.DataFrame, source: str) -> None:
 def read_table(path: Location) -> pd.DataFrame:
     if _record(path).exists() and formats.read_json(_record(path))["bytes"] != Path(path).stat().st_size:
         raise damaged(path, "its size has changed since it was written")
-    table = pd.read_csv(
-        path, float_precision="round_trip", dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
-    )
+    table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""])
     for name in table.select_dtypes("str"):
         table[name] = table[name].map(lambda cell: re.sub(r"^'" + _FORMULA[1:], "", cell), na_action="ignore")
     return table

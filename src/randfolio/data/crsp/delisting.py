@@ -141,7 +141,7 @@ def _compound(rows: pd.DataFrame, at: np.ndarray, payoff: np.ndarray) -> None:
 def _market_days(days: pd.Series, dates: pd.Series, is_daily: bool) -> np.ndarray:
     """The date under which the file has each day or its month, so that a delisting adds no date of its own."""
     if is_daily:
-        is_closed = (days.dt.dayofweek > 4) & (days < dates.iloc[-1])
+        is_closed = (days.dt.day_of_week > 4) & (days < dates.iloc[-1])
         return np.where(is_closed, dates.to_numpy()[dates.searchsorted(days, side="right") - 1], days)
     closes = dates.groupby(month_numbers(dates)).max()
     months = month_numbers(days)

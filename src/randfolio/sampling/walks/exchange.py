@@ -14,7 +14,7 @@ from randfolio.sampling.walks.partners import choose_partners
 from randfolio.sampling.walks.positions import Names
 
 ROUND_MOVES = 32
-TRIES_A_MOVE = (12, 6, 4, 10, 6)  # by the kinds of positions.py
+TRIES_A_MOVE = (8, 6, 4, 10, 6)  # by the kinds of positions.py
 LEAST_POSITION = 0.1  # of the usual cap
 LOTTERY_TICKETS = 8  # for each name, on average
 SPARSE_ALPHA = 0.05  # with less, a name is dust a tenth of the time or more
@@ -54,6 +54,8 @@ class ExchangeWalk(Walk):
             tickets / tickets.sum(),
             LEAST_POSITION * min(largest_split, 0.02),
             largest_split,
+            # About a split's odds. Where they are poor, the tries are better spent on merges.
+            float(np.clip(5 * alpha.sum() * largest_split, 0.01, 0.5)),
             round_moves * np.array(TRIES_A_MOVE),
         )
         self._arguments = (

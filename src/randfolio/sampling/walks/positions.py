@@ -23,7 +23,8 @@ SWAP_ALIKE, SWAP_ANY, RESHARE, SPLIT_ANY, SPLIT_LARGE = range(5)
 class Names(NamedTuple):
     """``lottery`` lists each name that can move about in proportion to its alpha, and ``chance`` is its share of it.
 
-    ``group`` is -1 for a name that cannot move. ``tries`` says how many moves of each kind make a round.
+    ``group`` is -1 for a name that cannot move. ``tries`` says how many moves of each kind make a round, and
+    ``split_share`` how many of the splits and merges among them are splits.
     """
 
     alpha: Floats
@@ -33,6 +34,7 @@ class Names(NamedTuple):
     chance: Floats
     least_position: float
     largest_split: float
+    split_share: float
     tries: Ints
 
 
@@ -42,7 +44,7 @@ def trade_positions(
 ) -> np.uint64:
     """One round, in place. ``held`` (n,) is scratch space for the list of positions."""
     alpha, group, partners, lottery = names.alpha, names.group, names.partners, names.lottery
-    position = names.least_position
+    position, split_share = names.least_position, names.split_share
     lower, upper, count = limits.lower, limits.upper, 0
     for asset in range(len(weights)):
         held[count] = asset
@@ -77,10 +79,10 @@ def trade_positions(
             else:
                 state, place = uniform(state)
                 other = lottery[int(second * len(lottery))] if kind == SPLIT_LARGE else held[int(second * count)]
-                if place < 0.5:  # `other` splits a new position off
+                if place < split_share:  # `other` splits a new position off
                     i, j, born = other, lottery[int(first * len(lottery))], 1
                     x, y = weights[i], weights[j]
-                    y_new = position * math.exp(2.0 * place * log_range)
+                    y_new = position * math.exp(place / split_share * log_range)
                     x_new = x - y_new
                     if (y >= DUST) | (x_new < position):
                         continue
@@ -112,6 +114,7 @@ def trade_positions(
                 whole, fewer = (x, count) if born > 0 else (y_new, count - 1)
                 gain = alpha[child] * (math.log(size) - LOG_DUST) + (alpha[parent] - 1.0) * math.log(1.0 - size / whole)
                 odds = math.exp(gain) * alpha[child] / names.chance[child] * log_range / (fewer + 1)
+                odds *= (1.0 - split_share) / split_share
                 if kind == SPLIT_ANY:
                     odds *= fewer / (fewer + 1)
                 odds = odds if born > 0 else 1.0 / odds
