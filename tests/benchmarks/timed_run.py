@@ -26,14 +26,13 @@ def randfolio(body, count, seed):
 
 
 def hopsy(body, seconds, seed):
-    """Rounded coordinate hit-and-run. It is given the null space of the budget, and skips the removal of idle rows."""
+    """Rounded coordinate hit-and-run. To spare its set-up, the budget is solved for here, and idle rows stay."""
     import hopsy
-    from scipy.linalg import null_space
 
     n, start = len(body["lower"]), time.process_time()
     normals = np.vstack([np.eye(n), -np.eye(n), body["A"], -body["A"]])
     limits = np.r_[body["upper"], -body["lower"], body["A_upper"], -body["A_lower"]]
-    basis, origin, finite = null_space(np.ones((1, n))), np.full(n, 1 / n), np.isfinite(limits)
+    basis, origin, finite = np.vstack([np.eye(n - 1), -np.ones(n - 1)]), np.full(n, 1 / n), np.isfinite(limits)
     model = [_Dirichlet(body["alpha"], basis, origin)] if "alpha" in body else []
     problem = hopsy.Problem(normals[finite] @ basis, (limits - normals @ origin)[finite], *model)
     problem = hopsy.round(problem, simplify=False)

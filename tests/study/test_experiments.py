@@ -14,7 +14,7 @@ from randfolio.study.experiments import letters
 from randfolio.study.experiments.errors import net_of_costs, placebo_table, summary_with_errors
 from randfolio.study.experiments.index import highest_exposure, reachable
 from randfolio.study.experiments.judging import performance, standing, unranked
-from randfolio.study.experiments.regressions import FFC, models
+from randfolio.study.experiments.regressions import FFC, loading_agreement, models
 from randfolio.study.experiments.sharpe import sharpe_test
 from randfolio.study.experiments.slack import breaches, near_binding
 from randfolio.study.inference import InferenceRules
@@ -57,6 +57,21 @@ def test_regressions_match_statsmodels_in_the_months_that_the_files_cover():
         np.testing.assert_allclose(ours["t_hac"], fit.tvalues)
         np.testing.assert_allclose(found[name].loadings(returns.to_numpy()[:, None]).iloc[0], fit.params.iloc[1:])
     assert models({"jkp": themes[:15]}, returns)[0] == {}
+
+
+def test_loadings_agree_where_a_theme_is_its_factor_and_beta_is_the_slope_on_the_benchmark():
+    rng, months = np.random.default_rng(8), pd.period_range("2010-01", periods=60, freq="M").astype(str)
+    french = pd.DataFrame(rng.normal(0.002, 0.03, (60, 7)), months, [*FFC, "RF"])
+    themes = french[["SMB", "Mom", "RMW", "CMA", "HML"]].set_axis(["size", "momentum", "a", "b", "value"], axis=1)
+    returns = rng.normal(0.01, 0.05, (60, 20))
+    found, risk_free = models({"french": french, "jkp": themes * [2, -1, 1, 1, 1]}, french["Mkt-RF"])
+    strategies, _ = letters.strategy_tables(pd.DataFrame(returns), returns[:, 0], risk_free, {}, None)
+    assert strategies["beta"][1] == pytest.approx(stats.linregress(*(returns[:, :2].T - risk_free)).slope)
+    returns[50, 3] = np.nan
+    table = loading_agreement(found, [(each, returns[each]) for each in (slice(0, 30), slice(30, 60), slice(0, 9))])
+    assert table["jkp"].tolist() == ["size", "momentum", "value"]
+    np.testing.assert_allclose(table[["correlation", "stocks", "windows"]], [[1, 19.5, 2], [-1, 19.5, 2], [1, 19.5, 2]])
+    assert loading_agreement({"ffc": found["ffc"]}, [(slice(0, 60), returns)]).empty
 
 
 def test_letter_weights_and_where_the_random_families_centre():

@@ -18,7 +18,7 @@ FIGURE_FORMATS = ("png", "pdf")
 _PAPER_TABLES = {
     "hold_letters": (
         "letters", "letter_returns", "letter_regressions", "letter_loadings", "letter_random", "letter_paths",
-        "letter_summary",
+        "letter_summary", "loading_agreement",
     ),
     "optimise_index": ("index_weights", "binding"),
     "vary_concentration": ("index", "index_months", "concentration"),

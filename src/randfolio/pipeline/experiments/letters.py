@@ -18,10 +18,12 @@ from randfolio.study.analysis import path_statistics, wide
 from randfolio.study.backtest import Holding, held_months, join_paths
 from randfolio.study.experiments import letters
 from randfolio.study.experiments.errors import summary_with_errors
-from randfolio.study.experiments.regressions import models
+from randfolio.study.experiments.regressions import loading_agreement, models
 from randfolio.study.inference import InferenceRules
 from randfolio.study.period import holding_periods
 from randfolio.study.statistics import return_and_risk
+
+WINDOW_MONTHS = 60
 
 
 def letter_tables(
@@ -77,10 +79,20 @@ def letter_tables(
         "letter_returns": keyed(strategies, month=benchmark.index),
         "letter_regressions": regressions,
         "letter_loadings": pd.concat(loadings or [pd.DataFrame(columns=["model", "term", "loading"])]),
+        "loading_agreement": loading_agreement(found, _windows(history)),
         "letter_random": _risk_and_return(
             earned | {"equal_weights": references[:, :1], "benchmark": references[:, 1:]}
         ),
     } | _characteristics(ranked, period_numbers(quarters), rules, seed)
+
+
+def _windows(history: History) -> Iterator[tuple[slice, Floats]]:
+    """A window starts every year, with the universe of its first month. A short study is one window."""
+    formed = {period[0] for period in history.periods}
+    starts = [at for at, month in enumerate(history.months) if month in formed and month.month == 1]
+    for start in [at for at in starts if at + WINDOW_MONTHS <= len(history.months)] or [0]:
+        months = slice(start, start + WINDOW_MONTHS)
+        yield months, history.returns(history.months[months], history.formation(history.months[start]).assets, np.nan)
 
 
 def _risk_and_return(families: Mapping[str, Floats]) -> pd.DataFrame:

@@ -59,6 +59,7 @@ def strategy_tables(
     table["outperformance"] = annual - return_and_risk(benchmark[:, None])[0]
     excess = [returns[name].to_numpy() - risk_free for name in returns]
     table["sharpe"] = list(map(sharpe_ratio, excess))
+    table["beta"] = np.linalg.lstsq(np.vander(benchmark - risk_free, 2), np.transpose(excess))[0][0]
     table = table.join(pd.DataFrame([sharpe_test(each, benchmark - risk_free) for each in excess]))
     fits = [pd.DataFrame(columns=["strategy", "model", "term", "coefficient", "t_hac", "p_value", "months"])]
     for name, model in models.items():

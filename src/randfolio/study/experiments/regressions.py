@@ -1,6 +1,6 @@
 """Time-series regressions on the Fama-French-Carhart factors and JKP's themes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from randfolio.arrays import Floats
 from randfolio.study.inference import newey_west
 
 FFC = ["Mkt-RF", "SMB", "HML", "RMW", "CMA", "Mom"]
+COUNTERPARTS = {"SMB": "size", "Mom": "momentum", "HML": "value", "RMW": "profitability", "CMA": "investment"}
 SPARE_MONTHS = 6  # beyond the number of terms
 
 
@@ -27,6 +28,9 @@ class Model:
     @property
     def is_usable(self) -> bool:
         return bool(self.covered.sum() >= self.factors.shape[1] + 1 + SPARE_MONTHS)
+
+    def within(self, months: slice) -> "Model":
+        return Model(self.factors.iloc[months], self.risk_free[months])
 
     def _design(self) -> Floats:
         return np.column_stack([np.ones(self.covered.sum()), self.factors[self.covered]])
@@ -58,3 +62,19 @@ def models(files: Mapping[str, pd.DataFrame], benchmark: pd.Series) -> tuple[dic
         found["jkp"] = Model(pd.concat([market.rename("market"), files["jkp"].reindex(benchmark.index)], axis=1), rate)
     usable = {name: model for name, model in found.items() if model.is_usable}
     return usable, np.zeros(len(rate)) if np.isnan(rate).any() else rate
+
+
+def loading_agreement(models: Mapping[str, Model], windows: Iterable[tuple[slice, Floats]]) -> pd.DataFrame:
+    """How each FFC loading correlates with its JKP counterpart across stocks, on average over the windows.
+
+    A window is some of the study's months and the (months, stocks) returns in them. A stock with a gap is left out.
+    """
+    rows = []
+    for months, returns in windows if {"ffc", "jkp"} <= models.keys() else ():
+        pair = [models[name].within(months) for name in ("ffc", "jkp")]
+        complete = returns[:, ~np.isnan(returns).any(axis=0)]
+        if all(model.is_usable for model in pair) and complete.shape[1] > 2:
+            ffc, jkp = (model.loadings(complete) for model in pair)
+            rows += [(a, b, ffc[a].corr(jkp[b]), len(ffc)) for a, b in COUNTERPARTS.items() if b in jkp]
+    table = pd.DataFrame(rows, columns=["ffc", "jkp", "correlation", "stocks"]).groupby(["ffc", "jkp"], sort=False)
+    return table.mean().assign(windows=table.size()).reset_index()
