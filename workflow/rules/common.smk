@@ -59,6 +59,9 @@ def every_batch(pattern, mandates=None):
 
 onstart:
     supervision.begin_run(out)
+    if workflow.local_exec and getattr(workflow.scheduling_settings.max_jobs_per_timespan, "max_jobs", 0) == 100:
+        # Snakemake's default limit on submissions gains a polling timer with every job: a sixth of a core in a long run.
+        workflow.scheduler.job_rate_limiter = None
 
 
 onsuccess:

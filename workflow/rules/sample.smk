@@ -14,7 +14,10 @@ rule draw_portfolios:
         code=code_digest("sampling", "study/draws.py", "pipeline/sample.py"),
     resources:
         mem_mb=round(800 + 200 * THOUSANDS),
-        runtime=round(5 + settings["batch_months"] * THOUSANDS / 2),
+        # A side experiment's variant can spend its whole budget of moves, month after month.
+        runtime=lambda wildcards: round(
+            5 + settings["batch_months"] * THOUSANDS * (0.5 if wildcards.mandate in settings["mandates"] else 4)
+        ),
     script:
         "../scripts/draw_portfolios.py"
 
