@@ -23,11 +23,9 @@ def _letters(results: Results) -> str:
     random = results.rows("letter_random", family="equal")["return"]
     beating = (random > results.rows("letter_random", family="benchmark")["return"].item()).mean()
     return (
-        f"{(ahead & is_letter).sum()} of the 26 letter portfolios and "
-        f"{(ahead & ~is_letter).sum()} of their inverses beat "
-        f"the benchmark, and {better} of the 52 have a significantly higher Sharpe ratio. Of "
-        "the random portfolios centred "
-        f"on equal weights, {beating:.0%} beat it."
+        f"{(ahead & is_letter).sum()} of the 26 letter portfolios and {(ahead & ~is_letter).sum()} of their inverses "
+        f"beat the benchmark, and {better} of the 52 have a significantly higher Sharpe ratio. Of the random "
+        f"portfolios centred on equal weights, {beating:.0%} beat it."
     )
 
 
@@ -50,6 +48,11 @@ def _concentration(results: Results) -> str:
         f"{joined(steady) if steady else 'no factor'}"
     )
     relations += f", but not for {joined(turning)}." if steady and turning else "."
+    ends = rows.groupby("factor").agg(
+        low=("corr_exposure_return_low", "max"), high=("corr_exposure_return_high", "min")
+    )
+    if turning and (ends["low"] <= ends["high"]).all():
+        relations += " Each factor's intervals all overlap, though, so a change of sign may be chance."
     changes = len(set(quantiles.map(_place))) > 1
     verdict = "so a verdict of skill depends" if changes else "so here a verdict of skill does not depend"
     holds = {(True, True): "holds", (False, False): "does not hold"}.get((not turning, changes), "holds in part")
@@ -67,8 +70,8 @@ def _ablation(results: Results) -> str:
     moved = ((rows["premium"] < rows["premium_low_full"]) | (rows["premium"] > rows["premium_high_full"])).sum()
     return (
         f"Dropping the {gains.idxmax().replace('non_', 'non-').replace('_', ' ')} adds most to the highest exposure "
-        f"within reach: {gains.max():.2f} "
-        f"on average. {moved} of the {len(rows)} premia then found lie outside the whole mandate's interval."
+        f"within reach: {gains.max():.2f} on average. Of the {len(rows)} premia found with a group dropped, the whole "
+        f"mandate's interval holds {len(rows) - moved}."
     )
 
 
