@@ -60,12 +60,9 @@ def timed(python, sampler, amount, seed=1, source=None):
 
 
 def ours(seeds, count=1000, source=None):
-    """The median over the seeds of the ESS a second, the seconds, and the nanoseconds a move."""
+    """The median over the seeds of the ESS a second, the seconds, and the peak megabytes."""
     runs = [timed(sys.executable, "randfolio", count, seed, source) for seed in range(1, seeds + 1)]
-    return np.median(
-        [(run["ess"] / run["seconds"], run["seconds"], 1e9 * run["seconds"] / max(run["moves"], 1)) for run in runs],
-        axis=0,
-    )
+    return np.median([(run["ess"] / run["seconds"], run["seconds"], run["megabytes"]) for run in runs], axis=0)
 
 
 def study_law(options):
@@ -83,7 +80,7 @@ def study_law(options):
 
 def uniform(options):
     print("| Uniform | Ours | hopsy | Ratio | hopsy without its set-up | Ratio | Its set-up | Its ESS | Its R-hat |")
-    for names, seconds in [(100, 10), (600, 60)]:
+    for names, seconds in [(100, 1.5), (600, 120)]:  # for an ESS of about 1,000, like ours
         body, benchmark = synthetic(names, max_variance=None)
         save(body)
         now, peer = ours(options.seeds)[0], timed(options.peer, "hopsy", seconds)
@@ -108,11 +105,11 @@ def peer_law(options):
 
 
 def scaling(options):
-    print("| Names, with 20 factors | Portfolios | Seconds | Milliseconds an effective draw |")
+    print("| Names, with 20 factors | Portfolios | Seconds | Milliseconds an effective draw | Peak MB |")
     for names, count in [(300, 1000), (600, 1000), (3000, 1000), (6000, 1000), (600, 10_000)]:
         save(*synthetic(names, factors=20))
-        speed, seconds, _ = ours(1 if count > 1000 else options.seeds, count)
-        print(f"| {names:,} | {count:,} | {seconds:.1f} | {1000 / speed:.2f} |", flush=True)
+        speed, seconds, memory = ours(1 if count > 1000 else options.seeds, count)
+        print(f"| {names:,} | {count:,} | {seconds:.1f} | {1000 / speed:.2f} | {memory:,.0f} |", flush=True)
 
 
 if __name__ == "__main__":

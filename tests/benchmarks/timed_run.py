@@ -1,8 +1,10 @@
 """Time one sampler on a body in an .npz file, in whichever environment runs this. speed.py calls it."""
 
 import json
+import resource
 import sys
 import time
+import warnings
 
 import numpy as np
 
@@ -18,11 +20,12 @@ def randfolio(body, count, seed):
         return rf.Body(len(body["lower"]), limits)
 
     alpha = body.get("alpha")
-    small = rf.Body(30, [rf.Bounds(0, 0.6), rf.Quadratic(np.eye(30), 0.5), rf.Linear(np.arange(30), 1, 9)])
-    rf.sample(small, 1, 0.02, "exchange")  # compile, and load the solver
+    with warnings.catch_warnings(action="ignore"):
+        rf.sample(built(), 1, alpha, max_moves=10_000)  # import and compile; nothing else carries over
     start = time.process_time()
     found = rf.sample(built(), count, alpha, seed=seed).diagnostics
-    return {"seconds": time.process_time() - start, "ess": found.min_ess, "moves": found.moves, "walk": found.walk}
+    seconds, kilobytes = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return {"seconds": seconds, "ess": found.min_ess, "megabytes": kilobytes / 1024}
 
 
 def hopsy(body, seconds, seed):
@@ -36,12 +39,15 @@ def hopsy(body, seconds, seed):
     model = [_Dirichlet(body["alpha"], basis, origin)] if "alpha" in body else []
     problem = hopsy.Problem(normals[finite] @ basis, (limits - normals @ origin)[finite], *model)
     problem = hopsy.round(problem, simplify=False)
+    if not model:  # hopsy would map every step back, which takes 10 to 80 times as long as the step
+        origin, basis = origin + basis @ problem.shift, basis @ problem.transformation
+        problem = hopsy.Problem(problem.A, problem.b)
     center = hopsy.compute_chebyshev_center(problem)
     chains = [hopsy.MarkovChain(problem, hopsy.UniformCoordinateHitAndRunProposal, center) for _ in range(4)]
     streams = [hopsy.RandomNumberGenerator(seed, stream) for stream in range(4)]
-    ready = time.process_time()
-    hopsy.sample(chains, streams, 10, thinning=200)
-    thinning = max(1, round(seconds / (time.process_time() - ready) * 2000 / 1100))
+    ready, steps = time.process_time(), 200 if model else 2000
+    hopsy.sample(chains, streams, 10, thinning=steps)
+    thinning = max(1, round(seconds / (time.process_time() - ready) * 10 * steps / 1100))
     draws = hopsy.sample(chains, streams, 1100, thinning=thinning)[1][:, 100:]
     np.save(sys.argv[2] + ".draws.npy", origin + draws @ basis.T)
     return {"seconds": time.process_time() - start, "set_up": ready - start}
@@ -57,4 +63,8 @@ class _Dirichlet:
 
 if __name__ == "__main__":
     sampler, file, amount, seed = sys.argv[1:]
-    print(json.dumps({"randfolio": randfolio, "hopsy": hopsy}[sampler](dict(np.load(file)), int(amount), int(seed))))
+    print(
+        json.dumps(
+            {"randfolio": randfolio, "hopsy": hopsy}[sampler](dict(np.load(file)), json.loads(amount), int(seed))
+        )
+    )

@@ -79,10 +79,9 @@ def _errors(results: Results) -> str:
     rows = results.rows("errors", relation="exposure_return")
     beyond = ((rows["correlation"] < rows["placebo_low"]) | (rows["correlation"] > rows["placebo_high"])).sum()
     return (
-        "Another seed typically moves a correlation with return by "
-        f"{_number(rows['monte_carlo_se'].median())}, and other "
-        f"months by {_number(rows['sampling_se'].median())}. {beyond} of the {len(rows)} lie "
-        "outside the placebos' range."
+        f"Another seed typically moves a correlation with return by {_number(rows['monte_carlo_se'].median())}, and "
+        f"other months by {_number(rows['sampling_se'].median())}. The placebos' range leaves out {beyond} of the "
+        f"{len(rows)}."
     )
 
 
