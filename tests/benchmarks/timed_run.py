@@ -1,10 +1,11 @@
 """Time one sampler on a body in an .npz file, in whichever environment runs this. speed.py calls it."""
 
 import json
-import resource
+import re
 import sys
 import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -24,7 +25,8 @@ def randfolio(body, count, seed):
         rf.sample(built(), 1, alpha, max_moves=10_000)  # import and compile; nothing else carries over
     start = time.process_time()
     found = rf.sample(built(), count, alpha, seed=seed).diagnostics
-    seconds, kilobytes = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds, status = time.process_time() - start, Path("/proc/self/status")  # getrusage counts the parent's peak too
+    kilobytes = int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) if status.exists() else np.nan
     return {"seconds": seconds, "ess": found.min_ess, "megabytes": kilobytes / 1024}
 
 
