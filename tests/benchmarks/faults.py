@@ -61,7 +61,7 @@ def filled(folder):
 
 
 def truncated(folder, rng):
-    for file in rng.sample(sorted((folder / "results" / "store").rglob("*.*")), 3):
+    for file in rng.sample(sorted((folder / "results" / "store").rglob("[!.]*.*")), 3):
         file.write_bytes(file.read_bytes()[: rng.randrange(file.stat().st_size)])
         finished, output = run(folder, "--forcerun", "hold_references")
         if not finished:
