@@ -36,7 +36,7 @@ def test_a_few_stocks_that_go_on_longer_do_not_extend_the_study():
 
 def test_prices_alone_reach_a_report_with_an_equally_weighted_benchmark(tmp_path):
     returns = plain_panel(12, "2017-01-01", "2020-12-31").returns.pivot(index="date", columns="asset", values="ret")
-    prices = 100 * (1 + returns * range(1, 13) / 4).cumprod().rename(columns={"S000": "=<b>A</b>"})
+    prices = 100 * (1 + returns).cumprod().rename(columns={"S000": "=<b>A</b>"})
     prices.iloc[600:, 0] *= 5
     prices.to_csv(tmp_path / "prices.csv")
     run(tmp_path, **preset("prices") | {"data": {"source": "prices", "path": "prices.csv"}})

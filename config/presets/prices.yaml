@@ -12,5 +12,6 @@ factors:
   low_risk: {styles: {beta: -1, idiosyncratic_vol: -1}}
 mandates:
   dmf: null
-  banded: {stock_band: 0.05, max_variance: 1.0}
+  # One bad price can shrink the covariance to the identity. Equal weights then have the least variance, so 1.0 would leave no room.
+  banded: {stock_band: 0.05, max_variance: 1.1}
 batch_months: 60
