@@ -88,8 +88,7 @@ def letter_tables(
 
 def _windows(history: History) -> Iterator[tuple[slice, Floats]]:
     """A window starts every year, with the universe of its first month. A short study is one window."""
-    formed = {period[0] for period in history.periods}
-    starts = [at for at, month in enumerate(history.months) if month in formed and month.month == 1]
+    starts = [at for at, month in enumerate(history.months) if month.month == 1]  # every schedule rebalances then
     for start in [at for at in starts if at + WINDOW_MONTHS <= len(history.months)] or [0]:
         months = slice(start, start + WINDOW_MONTHS)
         yield months, history.returns(history.months[months], history.formation(history.months[start]).assets, np.nan)

@@ -11,6 +11,7 @@ from randfolio.arrays import Floats, Ints
 from randfolio.sampling.exact.portfolios import dartboard
 from randfolio.study.experiments.regressions import Model
 from randfolio.study.experiments.sharpe import sharpe_ratio, sharpe_test
+from randfolio.study.inference import monthly_slopes
 from randfolio.study.statistics import return_and_risk
 
 LETTERS = string.ascii_uppercase
@@ -59,7 +60,7 @@ def strategy_tables(
     table["outperformance"] = annual - return_and_risk(benchmark[:, None])[0]
     excess = [returns[name].to_numpy() - risk_free for name in returns]
     table["sharpe"] = list(map(sharpe_ratio, excess))
-    table["beta"] = np.linalg.lstsq(np.vander(benchmark - risk_free, 2), np.transpose(excess))[0][0]
+    table["beta"] = monthly_slopes((benchmark - risk_free)[None], np.array(excess))
     table = table.join(pd.DataFrame([sharpe_test(each, benchmark - risk_free) for each in excess]))
     fits = [pd.DataFrame(columns=["strategy", "model", "term", "coefficient", "t_hac", "p_value", "months"])]
     for name, model in models.items():

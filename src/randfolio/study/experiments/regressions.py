@@ -69,8 +69,10 @@ def loading_agreement(models: Mapping[str, Model], windows: Iterable[tuple[slice
 
     A window is some of the study's months and the (months, stocks) returns in them. A stock with a gap is left out.
     """
+    if not {"ffc", "jkp"} <= models.keys():
+        windows = ()
     rows = []
-    for months, returns in windows if {"ffc", "jkp"} <= models.keys() else ():
+    for months, returns in windows:
         pair = [models[name].within(months) for name in ("ffc", "jkp")]
         complete = returns[:, ~np.isnan(returns).any(axis=0)]
         if all(model.is_usable for model in pair) and complete.shape[1] > 2:
