@@ -2,14 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from markets import settings
+from scipy import stats
 
 from randfolio.report.figures import draw_figures
-from randfolio.report.findings import answer, cautions, verdict
+from randfolio.report.findings import answer, cautions, hangs_on_seed, verdict
 from randfolio.report.page import render_page
 from randfolio.report.results import Results
 from randfolio.study.analysis import analyse, reference_statistics
 from randfolio.study.backtest import Holding, join_paths
-from randfolio.study.inference import InferenceRules
+from randfolio.study.inference import InferenceRules, holm
 from randfolio.study.quintiles import quintile_weights
 
 HOSTILE = "<script>alert(1)</script> $x^$"
@@ -66,6 +67,21 @@ def results_of(month_count):
 def test_verdicts(premium, p_value, p_holm, expected):
     row = pd.Series({"premium": premium, "p_value": p_value, "p_holm": p_holm, "months": 60, "flat_months": 0})
     assert verdict(row, 0.95) == expected
+
+
+def test_a_verdict_hangs_on_the_seed_when_a_threshold_is_within_its_reach():
+    t = np.array([1.5, 1.5, -2.1, 3.1, 8.0, 0.0, np.nan])
+    summary = pd.DataFrame({"premium": t, "premium_se": 1.0, "p_value": 2 * stats.t.sf(abs(t), 199)})
+    summary = summary.assign(p_holm=holm(summary["p_value"].to_numpy()), months=200, flat_months=0)
+    summary["premium_monte_carlo_se"] = [0.1, 0.2, 0.1, 0.25, 0.5, 0.5, 0.5]
+    assert hangs_on_seed(summary, 0.95) == [False, True, True, True, False, False, False]
+
+
+def test_the_report_names_the_verdicts_that_hang_on_the_seed():
+    results = results_of(24)
+    assert "Another seed" not in " ".join(cautions(results))
+    results.tables["summary"]["premium_monte_carlo_se"] = results.tables["summary"]["premium"] / 3
+    assert f"could change the verdict on Paying ({HOSTILE})." in " ".join(cautions(results))
 
 
 def test_equal_scores_are_flagged_and_give_no_finding():

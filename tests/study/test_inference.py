@@ -4,6 +4,7 @@ import pytest
 from laws import assert_mean
 from markets import SCORES, rules, settings
 from scipy import stats
+from statsmodels.regression.linear_model import OLS
 
 import randfolio as rf
 from randfolio.data.synthetic import STYLES, synthetic_panel
@@ -11,7 +12,15 @@ from randfolio.study.analysis import analyse
 from randfolio.study.backtest import Holding, join_paths, stock_returns
 from randfolio.study.draws import SamplingRules, draw_month
 from randfolio.study.formation import form
-from randfolio.study.inference import InferenceRules, block_counts, correlation_intervals, holm, monthly_slopes, premium
+from randfolio.study.inference import (
+    InferenceRules,
+    block_counts,
+    correlation_intervals,
+    holm,
+    monthly_slopes,
+    premium,
+    premium_monte_carlo_error,
+)
 from randfolio.study.market import Market
 from randfolio.study.scores import Factor, factor_scores
 from randfolio.study.statistics import RELATIONS, correlation, quadratic_fit, return_and_risk
@@ -75,6 +84,30 @@ def test_intervals_cover_the_expected_correlations(true_premium, luck):
     assert ((low <= seen) & (seen <= high)).all()
     coverage = ((low <= expected) & (expected <= high)).mean(axis=0)
     assert (coverage >= 0.95 - 4 * np.sqrt(0.95 * 0.05 / trials)).all(), coverage
+
+
+@pytest.mark.parametrize("held", [1, 3])
+def test_the_premiums_monte_carlo_error_is_its_spread_over_seeds(held):
+    rng, assets, trials = np.random.default_rng(6), pd.RangeIndex(20), 150
+    scores = {"factor": rng.standard_normal(20)}
+    # Returns persist within a holding, so counting its months as independent would understate the error.
+    earned = rng.normal(0, 0.05, (3, 1, 20)) + rng.normal(0, 0.01, (3, held, 20))
+    months = pd.period_range("2020-01", periods=3 * held, freq="M")[::held]
+
+    def summary():
+        draws = rng.dirichlet(np.full(20, 0.3), (3, 200))
+        paths = join_paths(Holding(m, assets, w, scores, r) for m, w, r in zip(months, draws, earned, strict=True))
+        return analyse({"any": paths}, RULES, 1)["summary"]
+
+    found = pd.concat(summary() for _ in range(trials))
+    assert abs(np.log(found["premium_monte_carlo_se"].mean() / found["premium"].std())) < 4 / np.sqrt(2 * trials)
+
+
+def test_one_months_monte_carlo_error_is_statsmodels_robust_error():
+    x, y = np.random.default_rng(7).standard_normal((2, 50))
+    robust = OLS(x * y, np.vander(x, 2)).fit(cov_type="HC1").bse[0]
+    exposures, returns = np.array([x, np.ones(50)]), np.array([x * y, y])  # the flat month does not count
+    assert premium_monte_carlo_error(exposures, returns, np.ones(2, bool)) == pytest.approx(12 * robust)
 
 
 def study(panel, factors, months):

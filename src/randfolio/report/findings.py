@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
+from scipy import stats
 
 from randfolio.report.results import Results
-from randfolio.study.inference import LEAST_MONTHS
+from randfolio.study.inference import LEAST_MONTHS, holm
+
+SEED_REACH = 2 * 2**0.5  # two standard errors of the difference between two seeds' premia
 
 # Each verdict, and how it reads after one factor and after several.
 VERDICTS = {
@@ -34,6 +38,22 @@ def verdict(row: pd.Series, confidence: float) -> str:
     return f"{'pays' if row['premium'] > 0 else 'costs'}, {strength} evidence"
 
 
+def hangs_on_seed(summary: pd.DataFrame, confidence: float) -> list[bool]:
+    """For each row, whether a premium that another seed could well give would earn another verdict."""
+    found = []
+    for place, (_, row) in enumerate(summary.iterrows()):
+        verdicts = {verdict(row, confidence)}
+        for reach in (-SEED_REACH, SEED_REACH) if row[["p_value", "premium_monte_carlo_se"]].notna().all() else ():
+            other, p_values = row.copy(), summary["p_value"].to_numpy(np.float64, copy=True)
+            other["premium"] += reach * row["premium_monte_carlo_se"]
+            freedom = row["months"] - row["flat_months"] - 1
+            p_values[place] = 2 * stats.t.sf(abs(other["premium"]) / row["premium_se"], freedom)
+            other["p_value"], other["p_holm"] = p_values[place], holm(p_values)[place]
+            verdicts.add(verdict(other, confidence))
+        found.append(len(verdicts) > 1)
+    return found
+
+
 def answer(results: Results, mandate: str) -> str:
     """A sentence for each verdict that one of the mandate's factors earned."""
     rows = results.rows("summary", mandate=mandate)
@@ -46,7 +66,7 @@ def answer(results: Results, mandate: str) -> str:
 
 
 def cautions(results: Results) -> list[str]:
-    """What went other than asked, and so qualifies the answer."""
+    """What qualifies the answer."""
     found = []
     if "market_cap" in results.origin["lacks"]:
         found.append(
@@ -55,6 +75,16 @@ def cautions(results: Results) -> list[str]:
     screens = results.tables["data_screens"]
     if skipped := list(screens["screen"][screens["skipped"].astype(bool)]):
         found.append(f"The data lacks the columns for these screens, which were skipped: {joined(skipped)}.")
+    summary = results.tables["summary"]
+    unsettled = summary[hangs_on_seed(summary, results.settings["inference"]["confidence"])]
+    if cases := [
+        f"{joined([results.label(factor) for factor in rows['factor']])} ({results.label(str(mandate))})"
+        for mandate, rows in unsettled.groupby("mandate", sort=False)
+    ]:
+        found.append(
+            f"Another seed could change the verdict on {', and on '.join(cases)}. "
+            "Four times as many sampling.portfolios would halve the seed's effect."
+        )
     for mandate in results.mandates:
         months, name = results.rows("diagnostics", mandate=mandate), results.label(mandate)
         if short := (~months["converged"]).sum():

@@ -7,7 +7,14 @@ import pandas as pd
 
 from randfolio.arrays import Floats
 from randfolio.study.backtest import FLAT_SPREAD
-from randfolio.study.inference import InferenceRules, correlation_intervals, holm, monthly_slopes, premium
+from randfolio.study.inference import (
+    InferenceRules,
+    correlation_intervals,
+    holm,
+    monthly_slopes,
+    premium,
+    premium_monte_carlo_error,
+)
 from randfolio.study.statistics import RELATIONS, correlation, path_measures, quadratic_fit, return_and_risk
 
 
@@ -77,6 +84,8 @@ def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, seed: int) -> dict
     paths = path_statistics(rows)
     summary = pd.DataFrame([summarise(exposures, returns, rules, seed)])
     summary.insert(summary.columns.get_loc("months"), "turnover", paths["turnover"].mean())
+    rebalanced = (wide(rows, "turnover") != 0).any(axis=1)
+    summary["premium_monte_carlo_se"] = premium_monte_carlo_error(exposures, returns, rebalanced)
     by_decile = [
         pd.DataFrame({"decile": decile, "month": months, "growth": growth.mean(axis=1)})
         for decile, growth in enumerate(np.array_split(np.cumprod(1 + returns, axis=0), 10, axis=1), start=1)

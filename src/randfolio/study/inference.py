@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from randfolio.arrays import Floats
+from randfolio.arrays import Flags, Floats
 from randfolio.study.backtest import FLAT_SPREAD
 from randfolio.study.statistics import RELATIONS, correlation, return_and_risk
 
@@ -25,6 +25,23 @@ def monthly_slopes(exposures: Floats, returns: Floats) -> Floats:
     centred = exposures - exposures.mean(axis=1, keepdims=True)
     squares = np.where(np.ptp(exposures, axis=1) > FLAT_SPREAD, (centred**2).sum(axis=1), np.nan)
     return (centred * returns).sum(axis=1) / squares
+
+
+def premium_monte_carlo_error(exposures: Floats, returns: Floats, rebalanced: Flags) -> float:
+    """The premium's standard deviation over seeds, on the same data. The arrays are (months, paths).
+
+    Draws are independent, so this is the slopes' sandwich error. A draw counts once for all the months that it is
+    held: from one that is ``rebalanced`` (months,) to the next.
+    """
+    slopes = monthly_slopes(exposures, returns)
+    counted, paths = ~np.isnan(slopes), returns.shape[1]
+    if paths < 3 or not counted.any():
+        return np.nan
+    x, y = (each[counted] - each[counted].mean(axis=1, keepdims=True) for each in (exposures, returns))
+    influence = np.zeros(returns.shape)
+    influence[counted] = x * (y - slopes[counted, None] * x) / (x**2).sum(axis=1, keepdims=True)
+    by_draw = np.add.reduceat(influence, np.flatnonzero(rebalanced), axis=0)
+    return float(12 * np.sqrt((by_draw**2).sum() * paths / (paths - 2)) / counted.sum())
 
 
 def newey_west(outcome: Floats, regressors: Floats, lags: int | None) -> Any:
