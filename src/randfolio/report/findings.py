@@ -40,18 +40,20 @@ def verdict(row: pd.Series, confidence: float) -> str:
 
 def hangs_on_seed(summary: pd.DataFrame, confidence: float) -> list[bool]:
     """For each row, whether a premium that another seed could well give would earn another verdict."""
-    found = []
-    for place, (_, row) in enumerate(summary.iterrows()):
-        verdicts = {verdict(row, confidence)}
-        for reach in (-SEED_REACH, SEED_REACH) if row[["p_value", "premium_monte_carlo_se"]].notna().all() else ():
-            other, p_values = row.copy(), summary["p_value"].to_numpy(np.float64, copy=True)
-            other["premium"] += reach * row["premium_monte_carlo_se"]
-            freedom = row["months"] - row["flat_months"] - 1
-            p_values[place] = 2 * stats.t.sf(abs(other["premium"]) / row["premium_se"], freedom)
-            other["p_value"], other["p_holm"] = p_values[place], holm(p_values)[place]
-            verdicts.add(verdict(other, confidence))
-        found.append(len(verdicts) > 1)
-    return found
+    return [
+        len({_shifted_verdict(summary, place, errors, confidence) for errors in (-SEED_REACH, 0, SEED_REACH)}) > 1
+        for place in range(len(summary))
+    ]
+
+
+def _shifted_verdict(summary: pd.DataFrame, place: int, errors: float, confidence: float) -> str:
+    """One row's verdict if its premium moved by that many Monte Carlo errors."""
+    row, p_values = summary.iloc[place].copy(), summary["p_value"].to_numpy(np.float64, copy=True)
+    row["premium"] += errors * row["premium_monte_carlo_se"]
+    freedom = row["months"] - row["flat_months"] - 1
+    p_values[place] = 2 * stats.t.sf(abs(row["premium"]) / row["premium_se"], freedom)
+    row["p_value"], row["p_holm"] = p_values[place], holm(p_values)[place]
+    return verdict(row, confidence)
 
 
 def answer(results: Results, mandate: str) -> str:

@@ -84,7 +84,7 @@ def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, seed: int) -> dict
     paths = path_statistics(rows)
     summary = pd.DataFrame([summarise(exposures, returns, rules, seed)])
     summary.insert(summary.columns.get_loc("months"), "turnover", paths["turnover"].mean())
-    rebalanced = (wide(rows, "turnover") != 0).any(axis=1)
+    rebalanced = (wide(rows, "turnover") != 0).any(axis=1)  # the first month's NaN counts too
     summary["premium_monte_carlo_se"] = premium_monte_carlo_error(exposures, returns, rebalanced)
     by_decile = [
         pd.DataFrame({"decile": decile, "month": months, "growth": growth.mean(axis=1)})
