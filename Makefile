@@ -18,7 +18,7 @@ install: .venv/installed
 	@$(PYTHON) -m venv .venv
 	@echo "Installing into .venv and compiling the walks; this takes a few minutes."
 	@$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
-	@$(BIN)/python -c 'import randfolio as rf; rf.sample(rf.Body(3), 1, walk="exchange"); rf.rebalance(rf.Body(3, [rf.Linear([1, 2, 3], 2)]), [1, 0, 0], 0.9)'
+	@$(BIN)/python -c 'import randfolio as rf; rf.sample(rf.Body(3), 1, 0.5, walk="exchange"); rf.rebalance(rf.Body(3, [rf.Linear([1, 2, 3], 2)]), [1, 0, 0], 0.9)'
 	@touch $@
 
 # The default file and the schema, from the typed settings.

@@ -15,7 +15,6 @@ from nbclient import NotebookClient
 from runs import assert_same_tables, run
 
 import randfolio as rf
-from randfolio.pipeline.memory import MemoryStore
 from randfolio.study.steps import sample
 
 SETTINGS = {
@@ -119,16 +118,6 @@ def test_bad_input_is_named_before_anything_is_drawn(call, message, drawn):
     with pytest.raises(rf.InputError, match=message):
         call(rf.Study(small_market(), SETTINGS))
     assert drawn == []
-
-
-def test_a_covariance_that_several_bodies_have_takes_half_its_room_once():
-    store, matrix = MemoryStore(), np.cov(np.random.default_rng(0).normal(size=(30, 50)))
-    matrix = (matrix + matrix.T) / 2
-    for name in "ab":
-        with store.together(name) as folder:
-            folder.keep("body.npz", {"S": matrix[None]})
-    np.testing.assert_array_equal(store.arrays("b/body.npz", "S")["S"], [matrix])
-    assert [each.size for each in store._triangles.values()] == [30 * 31 / 2]
 
 
 def test_the_example_notebook_runs_and_ends_in_a_figure(tmp_path):

@@ -1,5 +1,6 @@
 """Work through months: say how far it has got, and use several cores where the caller allows it."""
 
+import multiprocessing
 import os
 import sys
 import time
@@ -15,6 +16,7 @@ PROGRESS_SECONDS = 5
 WATCHED = "RANDFOLIO_WATCHED"  # set by the command that draws the bars
 job: ContextVar[str] = ContextVar("job", default="")
 cores: ContextVar[int] = ContextVar("cores", default=1)  # a workflow's job has one, since jobs run side by side
+processes: ContextVar[int] = ContextVar("processes", default=1)  # more only in a job whose rule has the threads
 
 
 def progress(items: Sequence[Item], task: str) -> Iterator[Item]:
@@ -58,3 +60,30 @@ def side_by_side(work: Callable[[Item], Made], items: Sequence[Item], task: str)
             yield item, waiting.pop(0).result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_processes(work: Callable[[Item], None], items: Sequence[Item]) -> None:
+    """For work that holds Python's lock, and only writes files. What fails in a fork is done again here, to raise."""
+
+    def do(share: Sequence[Item]) -> None:
+        for item in share:
+            work(item)
+
+    def quietly(share: Sequence[Item]) -> None:
+        try:
+            do(share)
+        except BaseException:
+            sys.exit(1)
+
+    own, *others = (items[first :: processes.get()] for first in range(processes.get()))
+    forks = [
+        (multiprocessing.get_context("fork").Process(target=quietly, args=[each]), each) for each in others if each
+    ]
+    for fork, _ in forks:
+        fork.start()
+    try:
+        do(own)
+    finally:
+        for fork, _ in forks:
+            fork.join()
+    do([item for fork, share in forks if fork.exitcode for item in share])

@@ -1,4 +1,4 @@
-"""The smallest ESS per CPU second on bodies like the DMF mandate's, side by side. Run it with `make benchmark`."""
+"""The walk and the study, beside an earlier release and beside hopsy. Run it with `make benchmark`."""
 
 import argparse
 import json
@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import yaml
+from walk_speed import cases
+from whole_runs import paper, study, study_scaling
 
 import randfolio as rf
 from randfolio.config.mandate import Mandate
@@ -27,6 +29,15 @@ HERE = Path(__file__).parent
 DEFAULTS = yaml.safe_load((HERE.parents[1] / "config" / "config.yaml").read_text())
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 FOLDER = tempfile.TemporaryDirectory()
+RELEASE = "4080161"
+SIZES = [
+    (500, 6, 400, 0),
+    (5000, 6, 400, 0),
+    (500, 60, 400, 0),
+    (500, 6, 4000, 0),
+    (500, 6, 400, 20),
+    (500, 6, 400, 200),
+]
 FILE = f"{FOLDER.name}/body.npz"
 
 
@@ -65,17 +76,36 @@ def ours(seeds, count=1000, source=None):
     return np.median([(run["ess"] / run["seconds"], run["seconds"], run["megabytes"]) for run in runs], axis=0)
 
 
+def beside_the_release(title, bodies, options):
+    """The two take turns, since a shared machine's speed drifts."""
+    print(f"| {title} | Names | ESS a second | Before | Ratio |")
+    for name, (body, alpha) in bodies.items():
+        save(body, alpha)
+        runs = [
+            [timed(sys.executable, "randfolio", 1000, seed, source) for source in (None, options.before)]
+            for seed in range(1, options.seeds + 1)
+        ]
+        now, before = np.median([[run["ess"] / run["seconds"] for run in pair] for pair in runs], axis=0)
+        print(f"| {name} | {body.n} | {now:,.0f} | {before:,.0f} | {now / before:.1f} |", flush=True)
+
+
 def study_law(options):
-    cases = {"synthetic": synthetic(600)}
+    bodies = {"synthetic": synthetic(600)}
     for month in options.months if options.results else ():
         stored = rf.load_month(options.results, "dmf", month)
-        cases[month] = stored.body, stored.benchmark
-    print("| The study's law | Names | ESS a second | Before | Ratio |")
-    for name, (body, benchmark) in cases.items():
-        save(body, benchmark)
-        now = ours(options.seeds)[0]
-        before = ours(options.seeds, source=options.before)[0] if options.before else np.nan
-        print(f"| {name} | {body.n} | {now:,.0f} | {before:,.0f} | {now / before:.1f} |", flush=True)
+        bodies[month] = stored.body, stored.benchmark
+    beside_the_release("The study's law", bodies, options)
+
+
+def thin_band(options):
+    beside_the_release("A thin band", {"α = 2": (cases(600)["α = 2, thin band"][0], np.full(600, 2.0))}, options)
+
+
+def release():
+    """Its source, from the repository's history."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=HERE.parents[1], capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", FOLDER.name], input=archive, check=True)
+    return Path(FOLDER.name, "src")
 
 
 def uniform(options):
@@ -113,14 +143,25 @@ def scaling(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (study_law, uniform, peer_law, scaling)}
+    parts = {
+        part.__name__: part for part in (study_law, thin_band, uniform, peer_law, scaling, study, paper, study_scaling)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--peer", required=True, help="a Python that has hopsy")
-    parser.add_argument("--before", help="the src folder of another checkout, to compare with")
+    parser.add_argument("--before", type=Path, help=f"the src folder of a checkout to compare with, if not {RELEASE}")
+    parser.add_argument("--data", type=Path, help="a panel in the tidy layout, for the study and the paper")
+    parser.add_argument("--period", nargs=2, default=["2000-01", "2018-12"])
+    parser.add_argument("--paper-period", nargs=2, help="a shorter one, since the release takes hours")
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep those runs")
+    parser.add_argument("--sizes", type=json.loads, default=SIZES, help="of study_scaling, as JSON")
     parser.add_argument("--results", help="a study whose DMF bodies to measure too")
     parser.add_argument("--months", nargs="+", default=["2004-10", "2009-07", "2014-04"])
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
+    options.before = (options.before or release()).resolve()
+    save(*synthetic(100))
+    for source in (None, options.before):  # so that no timed run compiles
+        timed(sys.executable, "randfolio", 1, source=source)
     for name in options.only:
         parts[name](options)

@@ -12,6 +12,7 @@ from randfolio.pipeline import formats
 from randfolio.pipeline.disk import DiskStore
 from randfolio.pipeline.memory import MemoryStore
 from randfolio.study import stored
+from randfolio.study.draws import rounded
 from randfolio.study.history import History
 from randfolio.study.mandate import Widening
 from randfolio.study.stored_bodies import read_body, read_widening, write_body
@@ -48,6 +49,37 @@ def test_a_stored_body_gives_the_same_draws_and_stored_draws_lose_nothing_that_c
     assert stored.read_diagnostics(store, "2020-07.parquet") == draws.diagnostics
 
 
+@pytest.mark.parametrize("rank", [300, 260])
+def test_a_long_covariance_is_rounded_to_a_sixth_of_its_size_and_keeps_its_loads(tmp_path, rank):
+    rng, store = np.random.default_rng(0), DiskStore(tmp_path)
+    returns = rng.standard_normal((rank, 1)) * rng.uniform(0.5, 1.5, 300) + rng.standard_normal((rank, 300))
+    matrix, even = returns.T @ returns / rank + 0.05 * np.eye(300) * (rank == 300), np.full(300, 1 / 300)
+    factored = rf.FactorCovariance(returns.T / rank**0.5, 0.1)
+    weights = rng.dirichlet(np.full(300, 0.1), 200)
+    for shape in (matrix, factored):
+        write_body(store, MONTH, body := rf.Body(300, [rf.Variance(shape, 1.05, even)]), [])
+        assert (tmp_path / "store" / "2020-07.npz").stat().st_size < matrix.nbytes / (
+            6 if shape is matrix and rank == 300 else 3
+        )
+        assert body.violation(weights).max() > 0.01
+        np.testing.assert_allclose(
+            read_body(store, "2020-07.npz").violation(weights), body.violation(weights), atol=3e-7
+        )
+
+
+def test_draws_are_rounded_only_where_the_body_does_not_notice():
+    body = rf.Body(300, [rf.Bounds(0, 0.05)])
+    draws = rf.sample(body, 400, 0.01, seed=1)
+    weights, found = rounded(draws, body)
+    assert 1e-12 < np.abs(weights - draws.weights).max() < 3e-11
+    assert found.max_violation == body.violation(weights).max() < 1e-9
+
+    center = np.array([0.2, 0.3, 0.5])
+    tiny = rf.Body(3, [rf.Quadratic(np.eye(3), 1e-8, center, surface=True)])
+    draws = rf.sample(tiny, 50, seed=1)
+    np.testing.assert_array_equal(rounded(draws, tiny)[0], draws.weights)
+
+
 def test_a_damaged_file_and_a_newer_format_are_named(tmp_path, monkeypatch):
     store, path = DiskStore(tmp_path), tmp_path / "store" / "table.parquet"
     store.keep(path.name, pd.DataFrame({"x": [1]}))
@@ -71,7 +103,7 @@ def test_an_interrupted_write_leaves_the_old_output_and_nothing_else(tmp_path, f
     assert (target / "file" if folder else target).read_text() == "old"
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_study_stored_in_an_earlier_version_opens_whole(tmp_path, version):
     """The archive is the store of a small synthetic study, as that version wrote it."""
     shutil.unpack_archive(Path(__file__).parent / f"store_version_{version}.zip", tmp_path)
@@ -82,6 +114,12 @@ def test_a_study_stored_in_an_earlier_version_opens_whole(tmp_path, version):
     panel = stored.read_panel_months(DiskStore(tmp_path), pd.Period("2020-01"), pd.Period("2020-11"))
     np.testing.assert_array_equal(formed(panel, "2020-12", history_months=6).benchmark, month.benchmark)
     assert all(len(formats.read_frame(path)) for path in tmp_path.rglob("*.parquet"))
+
+
+def test_the_managers_of_version_3_open(tmp_path):
+    shutil.unpack_archive(Path(__file__).parent / "store_version_3.zip", tmp_path)
+    totals = rf.load_managers(tmp_path, "calm").groupby(["month", "manager"])["weight"].sum()
+    np.testing.assert_allclose(totals, np.ones(4))
 
 
 def test_paths_of_version_1_get_their_draws_back(tmp_path):

@@ -8,7 +8,7 @@ import randfolio as rf
 from randfolio.geometry.body import system_of
 from randfolio.sampling.diagnostics import Monitor, largest_rhat, smallest_ess
 from randfolio.sampling.mixing import bulk_ess, rank_rhat
-from randfolio.sampling.walks.exchange.partners import choose_partners
+from randfolio.sampling.walks.exchange.partners import LARGEST_BLOCK, choose_partners
 
 
 @given(seed=st.integers(0, 2**32), draws=st.integers(20, 400), memory=st.floats(-0.8, 0.99), tied=st.booleans())
@@ -44,7 +44,7 @@ def test_a_healthy_chain_with_a_pinned_weight_passes():
     assert largest_rhat(trace) < 1.01
 
 
-@given(seed=st.integers(0, 2**32), n=st.integers(2, 40))
+@given(seed=st.integers(0, 2**32), n=st.integers(2, 40) | st.just(LARGEST_BLOCK + 3))
 def test_partners_are_mutual_and_within_groups(seed, n):
     rng = np.random.default_rng(seed)
     system, groups = system_of(rf.Body(n, [rf.Linear(rng.standard_normal((2, n)), -1, 1)])), rng.integers(3, size=n)

@@ -10,6 +10,7 @@ from randfolio.sampling.problem import pose
 from randfolio.sampling.walks.exchange.kernel import state_of
 from randfolio.sampling.walks.exchange.positions import trade_positions
 from randfolio.sampling.walks.exchange.running_sums import recompute
+from randfolio.sampling.walks.exchange.setup import TRIES_A_MOVE, listed_by
 from randfolio.sampling.walks.exchange.walk import ExchangeWalk
 from randfolio.sampling.walks.pair_law import redraw_pair
 
@@ -155,19 +156,22 @@ def test_one_move_keeps_the_truncated_beta(a, b, x_low, y_low):
     assert stats.kstest((above - bottom) / (top - bottom), "uniform").pvalue > 1e-4
 
 
-@pytest.mark.parametrize("tries", [(8, 0, 0, 0, 0), (0, 8, 0, 0, 0), (0, 0, 8, 0, 0), (0, 0, 0, 8, 0), (0, 0, 0, 0, 8)])
-def test_each_kind_of_position_trade_keeps_the_law_by_itself(tries):
+@pytest.mark.parametrize("kind", range(len(TRIES_A_MOVE)))
+def test_each_kind_of_position_trade_keeps_the_law_by_itself(kind):
     """Exact draws stay exact under many trades and no Gibbs step, which could otherwise hide a bias."""
     alpha, rng = np.r_[0.5, 0.3, np.geomspace(0.1, 0.004, 12)], np.random.default_rng(6)
     exposure, shape = rng.standard_normal((1, 14)), np.diag(rng.uniform(0.5, 2, 14)) + 0.1
     body = rf.Body(14, [rf.Bounds(0, 0.7), rf.Linear(exposure, -0.5, 0.6), rf.Quadratic(shape, 0.7)])
     moved, exact = np.split(rf.sample(body, 2 * DRAWS, alpha, walk="rejection", seed=1).weights, 2)
     setup = ExchangeWalk(pose(body, alpha, None), "auto", rng).setup
-    proposals = setup.proposals._replace(tries=40 * np.array(tries), split_share=0.15)  # uneven, as under tight caps
+    slow, slow_chance = listed_by(np.resize([5.0, 0, 1], 14), 100)
+    tries = 320 * (np.arange(len(TRIES_A_MOVE)) == kind)
+    # Uneven chances, as under tight caps.
+    proposals = setup.proposals._replace(tries=tries, split_share=0.15, slow=slow, slow_chance=slow_chance)
     chain, before = state_of(moved[0], setup), moved.copy()
     for weights, state in zip(moved, rng.integers(2**64, size=DRAWS, dtype=np.uint64), strict=True):
         recompute(weights, setup.limits, chain.sums)
-        trade_positions(weights, state, setup.limits, chain.sums, proposals, chain.held)
+        trade_positions(weights, state, setup.limits, chain.sums, proposals, chain.scratch)
     assert (np.abs(moved - before).max(axis=1) > 1e-3).mean() > 0.5
 
     def statistics(weights):

@@ -166,6 +166,7 @@ rule draw_paper:
         out.log("draw_paper"),
     params:
         **drawing("paper"),
+    threads: 2
     resources:
         mem_mb=1000,
         runtime=10,

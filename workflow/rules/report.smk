@@ -12,6 +12,7 @@ rule report:
         out.log("report"),
     params:
         **doing(Job("pipeline.report.write_report", {"settings": settings}), "report", "pipeline/report.py", "__init__.py"),
+    threads: 2
     resources:
         mem_mb=1000,
         runtime=10,

@@ -104,6 +104,7 @@ use rule draw_managers as draw_signal with:
         out.log("draw_signal"),
     params:
         **drawing("signal"),
+    threads: 2
 
 
 use rule managers as signal with:

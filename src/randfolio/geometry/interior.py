@@ -14,7 +14,7 @@ from randfolio.geometry.programs import EMPTY, FLAT, Deepest, Walls, deepest_poi
 from randfolio.geometry.simplify import normalise
 from randfolio.geometry.system import System
 
-LARGE = 200  # from here on the solver takes about as long as the sampling
+LARGE = 80  # from here on the solver takes about as long as the sampling
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The workflow's store: a results folder."""
 
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -74,5 +75,5 @@ class DiskStore:
             raise InputError(
                 f"{path} has format version {error}, from a newer randfolio. Upgrade to read it."
             ) from None
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise damaged(path, error) from None

@@ -1,6 +1,8 @@
 """Versioned containers: Parquet, NumPy archives and JSON. docs/results.md lists what each file holds."""
 
+import io
 import json
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
@@ -12,7 +14,7 @@ import pyarrow.parquet as pq
 
 from randfolio.study.store import Facts
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 Source = Path | bytes
 
 
@@ -27,27 +29,44 @@ def write(file: IO[bytes], content: pd.DataFrame | Mapping[str, Any] | None, fac
     elif isinstance(content, pd.DataFrame):
         table = pa.Table.from_pandas(content, preserve_index=False, nthreads=1)
         table = table.replace_schema_metadata({"randfolio": record})
-        pq.write_table(table, file, row_group_size=250_000, write_page_checksum=True)
-    else:
-        np.savez(file, facts=record, **content)
+        floats = [each.name for each in table.schema if pa.types.is_floating(each.type)]
+        pq.write_table(
+            table,
+            file,
+            row_group_size=250_000,
+            compression="zstd",
+            use_dictionary=[name for name in table.column_names if name not in floats],
+            use_byte_stream_split=floats,
+            write_page_checksum=True,
+        )
+    else:  # as `np.savez_compressed` would, but several times as fast
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, array in {"facts": record, **content}.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array, allow_pickle=False)
 
 
 def read_frame(source: Source, **selection: Any) -> pd.DataFrame:
-    return pq.read_table(_arrow(source), partitioning=None, page_checksum_verification=True, **selection).to_pandas()
+    if selection:
+        table = pq.read_table(_arrow(source), partitioning=None, page_checksum_verification=True, **selection)
+    else:  # most files are small, and read in less time than it takes to plan a scan
+        with pq.ParquetFile(_arrow(source), page_checksum_verification=True) as file:
+            table = file.read(use_threads=False)
+    return table.to_pandas(use_threads=False)
 
 
-def read_arrays(path: Path, *names: str) -> dict[str, Any]:
-    with np.load(path) as archive:
+def read_arrays(source: Source, *names: str) -> dict[str, Any]:
+    with np.load(io.BytesIO(source) if isinstance(source, bytes) else source) as archive:
         return {name: archive[name] for name in names}
 
 
 def read_facts(source: Source, suffix: str) -> Facts:
     if suffix == ".parquet":
         record = (pq.read_schema(_arrow(source)).metadata or {})[b"randfolio"]
-    elif isinstance(source, bytes):
-        record = source
+    elif suffix == ".npz":
+        record = str(read_arrays(source, "facts")["facts"])
     else:
-        record = str(read_arrays(source, "facts")["facts"]) if suffix == ".npz" else source.read_bytes()
+        record = source if isinstance(source, bytes) else source.read_bytes()
     facts: Facts = json.loads(record)
     if (version := facts.pop("format_version")) > FORMAT_VERSION:
         raise NewerFormatError(version)

@@ -1,13 +1,11 @@
 """The store of a `Study`, which writes no file."""
 
-import hashlib
 import io
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from randfolio.pipeline import formats
@@ -26,24 +24,18 @@ class MemoryStore:
         self.given: dict[str, pd.DataFrame | pd.Series] = {}
         self._encoded: dict[str, bytes] = {}
         self._folders: set[str] = set()
-        self._arrays: dict[str, dict[str, Any]] = {}
-        self._triangles: dict[bytes, np.ndarray] = {}
 
     def __contains__(self, key: str) -> bool:
         return key in self._encoded or key in self._folders
 
     def keep(self, key: str, content: pd.DataFrame | Mapping[str, Any] | None = None, /, **facts: Any) -> None:
-        if isinstance(content, Mapping):
-            self._arrays[key], content = {name: self._packed(each) for name, each in content.items()}, None
         formats.write(buffer := io.BytesIO(), content, facts)
         self._encoded[key] = buffer.getvalue()
 
     @contextmanager
     def together(self, folder: str) -> Iterator["MemoryStore"]:
         draft = MemoryStore()
-        draft._triangles = self._triangles
         yield draft
-        self._arrays |= {f"{folder}/{key}": each for key, each in draft._arrays.items()}
         self._encoded |= {f"{folder}/{key}": each for key, each in draft._encoded.items()}
         self._folders.add(folder)
 
@@ -51,7 +43,7 @@ class MemoryStore:
         return formats.read_frame(self._encoded[key], **selection)
 
     def arrays(self, key: str, *names: str) -> dict[str, Any]:
-        return {name: _unpacked(self._arrays[key][name]) for name in names}
+        return formats.read_arrays(self._encoded[key], *names)
 
     def facts(self, key: str) -> Facts:
         return formats.read_facts(self._encoded[key], PurePath(key).suffix)
@@ -64,19 +56,3 @@ class MemoryStore:
 
     def table(self, name: str) -> pd.DataFrame:
         return from_csv(self.csv[name])
-
-    def _packed(self, array: np.ndarray) -> np.ndarray | list[np.ndarray]:
-        """Covariances would fill the memory. So half of each is kept, and once for all the bodies that have it."""
-        if array.ndim != 3 or not len(array) or not np.array_equal(array, array.mT):
-            return array.copy(order="K")
-        halves = [each[np.triu_indices(len(each))] for each in array]
-        return [self._triangles.setdefault(hashlib.sha1(each.data).digest(), each) for each in halves]
-
-
-def _unpacked(packed: np.ndarray | list[np.ndarray]) -> np.ndarray:
-    if not isinstance(packed, list):
-        return packed.copy(order="K")
-    n = int(np.sqrt(2 * len(packed[0])))
-    matrices, (rows, columns) = np.empty((len(packed), n, n)), np.triu_indices(n)
-    matrices[:, rows, columns] = matrices[:, columns, rows] = packed
-    return matrices

@@ -8,6 +8,7 @@ from randfolio.config.settings import Settings
 from randfolio.experiments.catalogue import Experiment, experiments_of, in_report
 from randfolio.pipeline.fingerprints import code_digest
 from randfolio.pipeline.layout import FIGURE_FORMATS, Layout
+from randfolio.progress import in_processes
 from randfolio.report.digest import sentences_of, title_of
 from randfolio.report.figures import main_figures
 from randfolio.report.page import render_page
@@ -62,11 +63,13 @@ def read_results(
 
 
 def write_figures(results: Results, drawings: Iterable[tuple[str, Drawing]], out: Layout) -> None:
-    for name, drawing in drawings:
-        figure = drawn(drawing, results)
+    def write(named: tuple[str, Drawing]) -> None:
+        name, figure = named[0], drawn(named[1], results)
         for suffix in FIGURE_FORMATS:
             with atomically(out.figure(name, suffix)) as draft:
                 save(figure, draft, suffix, results.settings.figures.dpi)
+
+    in_processes(write, sorted(drawings, key=lambda named: named[0]))  # so that figures of a kind are shared out
 
 
 def write_page(results: Results, experiments: Sequence[Experiment], out: Layout, path: str) -> None:

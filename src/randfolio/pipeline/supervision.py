@@ -14,7 +14,7 @@ from randfolio.atomic import remove_leftovers
 from randfolio.errors import InputError
 from randfolio.pipeline import workers
 from randfolio.pipeline.layout import Layout
-from randfolio.progress import as_job
+from randfolio.progress import as_job, processes
 from randfolio.study.jobs import Job
 
 STOPPED = "randfolio stopped. "
@@ -86,16 +86,16 @@ def job(log: str) -> Iterator[None]:
         raise
 
 
-def run_job(work: Job, results: str, log: str, batch: str | None) -> None:
+def run_job(work: Job, results: str, log: str, batch: str | None, threads: int = 1) -> None:
     """All that the workflow's script does."""
     import resource
 
     from randfolio.pipeline.disk import DiskStore
 
+    processes.set(threads)
     with job(log), as_job(os.path.relpath(log, Layout(results).logs).removesuffix(".log")):
         work.run(DiskStore(results), *([batch] if batch and work.by_batch else []))
-        used = resource.getrusage(resource.RUSAGE_SELF)
-        megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        logger.info(
-            "The job took %.1f s of processor time, and at most %.0f MB.", used.ru_utime + used.ru_stime, megabytes
-        )
+        used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+        megabytes = used[0].ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        seconds = sum(each.ru_utime + each.ru_stime for each in used)
+        logger.info("The job took %.1f s of processor time, and at most %.0f MB.", seconds, megabytes)

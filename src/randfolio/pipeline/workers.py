@@ -5,6 +5,7 @@ over, and waits. Where it cannot reach that process, as on a cluster's nodes, it
 """
 
 import atexit
+import gc
 import os
 import pickle
 import select
@@ -59,6 +60,7 @@ def _serve(listener: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     for name in PRELOADED:
         import_module(name)
+    gc.freeze()  # or each worker's collections would walk, and so copy, all that was imported
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         with listener.accept()[0] as connection:
             if os.fork() == 0:

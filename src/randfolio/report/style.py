@@ -126,5 +126,9 @@ def note_instead(axes: Axes, text: str) -> None:
 
 
 def save(figure: Figure, path: Path, suffix: str, dpi: int) -> None:
+    if engine := figure.get_layout_engine():  # left to savefig, each format would be laid out, and drawn twice
+        with styled():
+            figure.set_dpi(dpi)
+            engine.execute(figure)
+            figure.set_layout_engine(None)
     figure.savefig(path, format=suffix, dpi=dpi, metadata={"CreationDate": None} if suffix == "pdf" else None)
-    figure.set_layout_engine(None)  # laid out once; doing it for each format takes a third of the time

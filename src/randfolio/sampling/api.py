@@ -12,7 +12,7 @@ from randfolio.geometry.body import Body, system_of
 from randfolio.geometry.inputs import whole
 from randfolio.sampling import rejection
 from randfolio.sampling.choice import METHODS, ROUNDINGS, alternative, choose
-from randfolio.sampling.diagnostics import RHAT_LIMIT, VIOLATION_LIMIT, Diagnostics, Monitor
+from randfolio.sampling.diagnostics import RHAT_LIMIT, VIOLATION_LIMIT, Diagnostics, Monitor, largest_violation
 from randfolio.sampling.draws import Draws
 from randfolio.sampling.driver import Run, run_chains, target_ess
 from randfolio.sampling.problem import Gaussian, Problem, pose
@@ -64,7 +64,7 @@ def sample(
             weights, moves = _independent(problem, method, count, proposals, set_up, trial)
             run = Run(weights, np.arange(count) * chains // count, float(count), 1.0, True, moves)
         weights = run.weights * system_of(body).unit
-        violation = float(body.violation(weights).max())
+        violation = largest_violation(system_of(body), weights)
     converged = run.mixed and violation <= VIOLATION_LIMIT
     if not converged:
         pieces = " The body may have separate pieces." if problem.system.rules or problem.system.surface else ""
@@ -119,7 +119,7 @@ def _independent(
         proposal = rejection.tight_proposal(problem)
         assert proposal is not None
         return proposal.draw(count, rng), 0
-    proposal, _ = rejection.best_proposal(problem, trial, TRIAL_PROPOSALS)
+    proposal = rejection.best_proposal(problem, trial, TRIAL_PROPOSALS)
     weights, tried = rejection.reject(problem, proposal, count, budget, rng)
     if len(weights) < count:
         raise InputError(

@@ -1,6 +1,5 @@
 """Which methods can serve a problem, and which is best. The order rests on docs/measurements.md."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from randfolio.errors import InputError
 from randfolio.sampling import rejection
 from randfolio.sampling.problem import Problem
+from randfolio.sampling.walks.exchange.walk import trades_baskets
 from randfolio.sampling.walks.registry import WALKS
 
 METHODS = ("auto", "exact", "rejection", *WALKS)
@@ -35,7 +35,7 @@ def choose(problem: Problem, asked: str, rounding: str, least_rate: float, rng: 
     wanted = max(RUGGED_ACCEPTANCE if is_rugged else WORTHWHILE_ACCEPTANCE, least_rate)
     # Beyond the simplex, proposals take n³ to set up and seldom serve a large body.
     most = 1 if problem.system.n > 50 and walks[:1] == ["exchange"] and not is_rugged else None
-    if can_reject and (not walks or rejection.best_proposal(problem, rng, math.ceil(12 / wanted), most)[1] >= wanted):
+    if can_reject and (not walks or rejection.is_worthwhile(problem, rng, wanted, most)):
         return "rejection"
     if not walks:
         raise InputError(_no_method(problem))
@@ -71,7 +71,12 @@ def _is_cramped(problem: Problem) -> bool:
     system, point, rng = problem.system, problem.point, np.random.default_rng(0)
     if problem.alpha.min() < 1 or problem.groups is None:
         return False
-    loose = replace(system, rows=system.rows.take(np.zeros(len(system.rows), dtype=bool)), ellipsoids=())
+    no_rows = system.rows.take(np.zeros(len(system.rows), dtype=bool))
+    if trades_baskets(problem):  # which keep thin bands level
+        system = replace(system, rows=no_rows)
+    if not system.ellipsoids and not len(system.rows):
+        return False
+    loose = replace(system, rows=no_rows, ellipsoids=())
     shares = []
     for buyer in rng.choice(np.flatnonzero(system.free), 25):
         trade = np.zeros(system.n)

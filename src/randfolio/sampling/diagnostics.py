@@ -1,6 +1,6 @@
 """What a sample reports about itself, and the statistics on which its mixing is judged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,11 +47,23 @@ class Monitor:
 
     def __call__(self, weights: Floats) -> Floats:
         """(draws, n) to (draws, statistics)."""
-        held = np.where(np.abs(weights) > 1e-20, weights, 0.0)  # the rest moves no sum, but would take time
+        held = _without_dust(weights)
         loads = [_load(each, held) for each in self._norms]
         loads += [(rule.sizes(weights) > rule.above).sum(axis=1) for rule in self._rules]
-        squares = np.square(held).sum(axis=1)
+        squares = np.einsum("ij,ij->i", held, held)
         return np.column_stack([held @ self._linear, weights[:, self._largest], squares, *loads])
+
+
+def largest_violation(system: System, weights: Floats) -> float:
+    """That of `System.violation`, but quicker if the (draws, n) portfolios hold few names."""
+    held = _without_dust(weights)
+    loads = [_load(each, held).max() - 1 for each in system.ellipsoids]
+    return float(np.max([replace(system, ellipsoids=()).violation(weights).max(), *loads]))
+
+
+def _without_dust(weights: Floats) -> Floats:
+    """It moves no sum, but would take time."""
+    return weights * (np.abs(weights) > 1e-20)
 
 
 def _load(norm: Ellipsoid | Distance, held: Floats) -> Floats:
@@ -81,7 +93,6 @@ def varying(trace: Floats) -> tuple[Flags, Floats]:
     Values keep nine digits. Under a tiny alpha many draws differ only by rounding error, whose slow drift
     would decide their ranks and pass for poor mixing.
     """
-    series = np.moveaxis(trace, -1, 0)
+    series = np.ascontiguousarray(np.moveaxis(trace, -1, 0))
     moves = np.ptp(series, axis=(1, 2)) > 1e-11
-    mantissa, exponent = np.frexp(series[moves])
-    return moves, np.ldexp(np.round(mantissa * 2**30), exponent - 30)
+    return moves, ((series[moves].view(np.int64) + 2**22) & -(2**23)).view(np.float64)

@@ -7,6 +7,8 @@ from randfolio.arrays import Floats, Ints
 from randfolio.errors import InputError
 from randfolio.geometry.inputs import vector
 
+UNDERFLOW = -700
+
 
 def checked_alpha(alpha: ArrayLike, n: int) -> Floats:
     shape = vector(alpha, n, None, "alpha")
@@ -18,12 +20,18 @@ def checked_alpha(alpha: ArrayLike, n: int) -> Floats:
 def dirichlet(alpha: Floats, count: int, rng: np.random.Generator) -> Floats:
     """(count, n) draws from Dirichlet(``alpha``), where ``alpha`` is (n,) or (count, n).
 
-    Gamma(a) is Gamma(a + 1) * U^(1/a). Working with its logarithm keeps the largest weight alive where
+    Gamma(a) is Gamma(a + 1) * U^(1/a). Working with the logarithm of the power keeps the largest weight alive where
     every plain gamma draw would underflow to 0.
     """
     shape = (count, alpha.shape[-1])
-    logs = np.log(rng.standard_gamma(alpha + 1, shape)) - rng.standard_exponential(shape) / alpha
-    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+    if alpha.min() >= 1:
+        weights = rng.standard_exponential(shape) if alpha.max() == 1 else rng.standard_gamma(alpha, shape)
+    else:
+        logs = rng.standard_exponential(shape) / -alpha
+        logs -= logs.max(axis=1, keepdims=True)
+        counts = logs > UNDERFLOW  # the rest would be 0, and need no gamma
+        weights = np.zeros(shape)
+        weights[counts] = np.exp(logs[counts]) * rng.standard_gamma(np.broadcast_to(alpha + 1, shape)[counts])
     return weights / weights.sum(axis=1, keepdims=True)
 
 

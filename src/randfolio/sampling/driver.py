@@ -92,14 +92,15 @@ def _run(walk: Walk, chains: Sequence[Chain], advance: Advance, count: int, max_
 def _warm_up(walk: Walk, chains: Sequence[Chain], advance: Advance, budget: int) -> tuple[int, float]:
     """Run ever longer stretches, all discarded, until the chains agree within one.
 
-    The walk tunes itself before each stretch and never after the last, since tuning changes the law.
+    The walk adjusts itself between stretches and never afterwards, since that would change the law.
     Returns the moves that each chain spent, and the moves that an effective draw took in the last stretch.
     """
     thin, spent, wanted = walk.sweep, 0, WARM_UP_ESS_PER_CHAIN * len(chains)
     for stretch in range(MOST_ROUNDS):
         spent += walk.tune(chains, (budget - spent) // 2)
         thin = max(1, min(thin, (budget - spent) // WARM_UP_RECORDS))
-        trace = advance(WARM_UP_RECORDS, thin)[1]
+        visited, trace = advance(WARM_UP_RECORDS, thin)
+        walk.learn(np.stack(visited))
         settled = stretch > 0  # the first stretch holds the starts themselves
         spent += WARM_UP_RECORDS * thin
         ess = max(smallest_ess(trace), 1.0)

@@ -13,9 +13,9 @@ from randfolio.arrays import Floats
 def bulk_ess(series: Floats) -> Floats:
     scores = _normal_scores(_split(series))
     _, chains, draws = scores.shape
-    size = 1 << (2 * draws - 1).bit_length()
+    size = min(each << (-(-2 * draws // each) - 1).bit_length() for each in (4, 5, 6))  # quick lengths for the FFT
     spectrum = np.fft.rfft(scores - scores.mean(axis=2, keepdims=True), size)
-    autocovariance = np.fft.irfft((spectrum.real**2 + spectrum.imag**2).mean(axis=1))[:, :draws] / draws
+    autocovariance = np.fft.irfft((spectrum.real**2 + spectrum.imag**2).mean(axis=1), size)[:, :draws] / draws
     within, pooled = _variances(scores)
     rho = 1 - (within[:, None] - autocovariance) / np.maximum(pooled, 1e-300)[:, None]
     rho[:, 0] = 1
@@ -57,8 +57,17 @@ def _normal_scores(series: Floats) -> Floats:
     values = series.reshape(len(series), -1)
     size = values.shape[1]
     quantiles = ndtri((np.arange(2 * size - 1) / 2 + 5 / 8) / (size + 1 / 4))  # at every half rank
+    # Sorting is several times as fast as argsort, so each value carries its place in its last bits.
+    last_bits = (1 << size.bit_length()) - 1
+    keys = (values + 0.0).view(np.int64) & ~last_bits
+    keys |= np.arange(size)
+    keys.view(np.float64).sort()
+    order, keys = keys & last_bits, keys | last_bits
     scores = np.empty_like(values)
-    for statistic, row in zip(values, scores, strict=True):
-        _, place, ties = np.unique(statistic, return_inverse=True, return_counts=True)
-        row[:] = quantiles[2 * np.cumsum(ties) - ties - 1][place]
+    for row, has_ties in enumerate((keys[:, 1:] == keys[:, :-1]).any(axis=1)):
+        if has_ties:
+            _, place, ties = np.unique(values[row], return_inverse=True, return_counts=True)
+            scores[row] = quantiles[2 * np.cumsum(ties) - ties - 1][place]
+        else:
+            scores[row, order[row]] = quantiles[::2]
     return scores.reshape(series.shape)

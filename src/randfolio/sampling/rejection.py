@@ -14,6 +14,7 @@ from randfolio.sampling.exact.shapes import unit_ball, unit_sphere
 from randfolio.sampling.problem import Problem
 
 BATCH_ENTRIES = 2_000_000
+TRIAL_ACCEPTANCES = 12
 
 
 @dataclass(frozen=True)
@@ -42,14 +43,24 @@ def tight_proposal(problem: Problem) -> Proposal | None:
     return next((each for each in proposals(problem) if each.is_tight), None) if limits <= 1 else None
 
 
-def best_proposal(
-    problem: Problem, rng: np.random.Generator, trials: int, most: int | None = None
-) -> tuple[Proposal, float]:
-    """Of the first ``most`` proposals, the one that a trial accepts most often, and how often."""
-    rates = [
-        (each, len(problem.system.select(each.draw(trials, rng))) / trials) for each in islice(proposals(problem), most)
-    ]
-    return max(rates, key=lambda pair: pair[1])
+def best_proposal(problem: Problem, rng: np.random.Generator, trials: int) -> Proposal:
+    """The one that a trial accepts most often."""
+    found = list(proposals(problem))
+    return found[0] if len(found) == 1 else max(found, key=lambda each: _accepted(problem, each, trials, rng))
+
+
+def is_worthwhile(problem: Problem, rng: np.random.Generator, wanted: float, most: int | None) -> bool:
+    """Whether one of the first ``most`` proposals is accepted at the ``wanted`` rate. A hopeless trial ends early."""
+    trials = math.ceil(TRIAL_ACCEPTANCES / 4 / wanted)
+    for each in islice(proposals(problem), most):
+        found = _accepted(problem, each, trials, rng)
+        if found and found + _accepted(problem, each, 3 * trials, rng) >= TRIAL_ACCEPTANCES:
+            return True
+    return False
+
+
+def _accepted(problem: Problem, proposal: Proposal, trials: int, rng: np.random.Generator) -> int:
+    return len(problem.system.select(proposal.draw(trials, rng)))
 
 
 def reject(

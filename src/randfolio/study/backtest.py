@@ -9,7 +9,7 @@ import pandas as pd
 from randfolio.arrays import Floats, Ints
 from randfolio.study.market import Market
 
-FLAT_SPREAD = 1e-9  # exposures closer together than this differ only by rounding
+FLAT_SPREAD = 1e-7  # exposures closer together than this differ only by rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +102,8 @@ def _turnover(
     assets: pd.Index, weights: Floats, old_orders: Mapping[str, Ints], holding: Holding, orders: Mapping[str, Ints]
 ) -> dict[str, Floats]:
     """All that is not kept, and the short positions that must be bought back in stocks that have left."""
+    if (weights >= 0).all() and (holding.weights >= 0).all():
+        return _long_turnover(holding.assets.get_indexer(assets), weights, old_orders, holding.weights, orders)
     place = assets.get_indexer(holding.assets)
     still_held = weights.take(place, axis=1) * (place >= 0)
     bought_back = -np.minimum(np.delete(weights, place[place >= 0], axis=1), 0).sum(axis=1)
@@ -109,3 +111,16 @@ def _turnover(
         name: 1 - np.minimum(still_held[old], holding.weights[orders[name]]).sum(axis=1) + bought_back[old]
         for name, old in old_orders.items()
     }
+
+
+def _long_turnover(
+    new_place: Ints, old: Floats, old_orders: Mapping[str, Ints], new: Floats, orders: Mapping[str, Ints]
+) -> dict[str, Floats]:
+    """The same without short sales, where only the few stocks that were held can be kept."""
+    row, column = np.divmod(np.flatnonzero((old > 0) & (new_place >= 0)), old.shape[1])
+    held, heir, traded = old[row, column], np.empty(len(old), dtype=np.int64), {}
+    for name, order in old_orders.items():
+        heir[order] = orders[name]
+        kept = np.minimum(held, new.take(heir[row] * new.shape[1] + new_place[column]))
+        traded[name] = 1 - np.bincount(row, kept, len(old))[order].astype(np.float64)
+    return traded

@@ -1,13 +1,14 @@
 """What is known when a month's portfolios are formed: the universe, its benchmark and its scores."""
 
 import logging
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from randfolio.arrays import Flags, Floats
+from randfolio.arrays import Flags, Floats, Ints
 from randfolio.config.study import ScoreRules, UniverseRules
 from randfolio.errors import InputError, listing
 from randfolio.study.market import Market
@@ -38,30 +39,35 @@ class Formation:
         return self.scores.index
 
     @cached_property
+    def _places(self) -> Ints:
+        return self.listed.index.get_indexer(self.assets)
+
+    @cached_property
     def sectors(self) -> pd.Series:
-        return self.listed["sector"][self.assets]
+        return self.listed["sector"].take(self._places)
 
     @cached_property
     def benchmark(self) -> Floats:
         """The user's weights, or cap weights, or equal weights if the data has no caps."""
-        caps = self.listed.get("benchmark", self.listed["market_cap"])[self.assets].fillna(1).to_numpy()
+        caps = self.listed.get("benchmark", self.listed["market_cap"]).take(self._places).fillna(1).to_numpy()
         return caps / caps.sum()
 
     @cached_property
     def holdable(self) -> Flags:
-        return np.asarray(self.listed["excluded"][self.assets] == "")
+        return np.asarray(self.listed["excluded"].array == "")[self._places]
 
     def counts(self) -> dict[str, float]:
         """How many stocks are listed, fail each screen, are left, and of those lack each style."""
         has_own = "benchmark" in self.listed
-        failed = {name: int((self.listed["excluded"] == name).sum()) for name in SCREENS if has_own or name != OUTSIDE}
+        reasons = Counter(self.listed["excluded"].tolist())
+        failed = {name: reasons[name] for name in SCREENS if has_own or name != OUTSIDE}
         missing = {f"missing_{name}": int(count) for name, count in self.scores.isna().sum().items()}
         shut = {"benchmark_not_holdable": float(self.benchmark @ ~self.holdable)} if has_own else {}
         return {"listed": len(self.listed)} | failed | {"assets": int(self.holdable.sum())} | missing | shut
 
 
-def members_of(listed: pd.DataFrame) -> pd.Index:
-    return listed.index[listed["benchmark"] > 0 if "benchmark" in listed else listed["excluded"] == ""]
+def members_among(listed: pd.DataFrame) -> Flags:
+    return np.asarray(listed["benchmark"].array > 0 if "benchmark" in listed else listed["excluded"].array == "")
 
 
 def form(
@@ -83,4 +89,5 @@ def form(
             f"and quintiles need {LEAST_STOCKS}. Loosen the universe settings, change the period, or check that "
             "caps and volumes are in dollars."
         )
-    return Formation(month, listed, style_scores(market.characteristics(month - 1, members_of(listed)), scores))
+    known = market.characteristics(month - 1, listed.index[members_among(listed)])
+    return Formation(month, listed, style_scores(known, scores))

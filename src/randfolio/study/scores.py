@@ -37,9 +37,11 @@ def _standardise(values: Floats, groups: np.ndarray) -> Floats:
     """Z-scores within groups, by the population deviation; 0 where a group has no spread."""
     scores = np.full(len(values), np.nan)
     known = ~np.isnan(values)
-    for group in np.unique(groups[known]):
-        members = known & (groups == group)
-        chosen = values[members]
-        has_spread = np.ptp(chosen) > 1e-12 * np.abs(chosen).max()
-        scores[members] = (chosen - chosen.mean()) / chosen.std() if has_spread else 0.0
+    _, first, group = np.unique(groups[known], return_index=True, return_inverse=True)
+    chosen, sizes = values[known], np.bincount(group)
+    shifted = chosen - chosen[first][group]
+    centred = shifted - (np.bincount(group, shifted) / sizes)[group]
+    deviations = np.sqrt(np.bincount(group, centred**2) / sizes)[group]
+    has_spread = (np.bincount(group, np.abs(shifted) > 1e-12 * np.abs(chosen)) > 0)[group]
+    scores[known] = np.divide(centred, deviations, out=np.zeros(len(chosen)), where=has_spread)
     return scores

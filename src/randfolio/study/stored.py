@@ -12,7 +12,7 @@ from randfolio.data.locate import TIDY_TABLES
 from randfolio.data.panel import Panel
 from randfolio.errors import InputError
 from randfolio.sampling.diagnostics import Diagnostics
-from randfolio.study.formation import Formation, members_of
+from randfolio.study.formation import Formation, members_among
 from randfolio.study.period import holding_periods
 from randfolio.study.store import Facts, Store, Tables
 
@@ -84,14 +84,16 @@ def write_formation(folder: Store, formation: Formation) -> None:
 
 
 def read_formation(store: Store, batch: str, month: pd.Period) -> Formation:
-    frame = store.frame(f"formations/{batch}/{month}.parquet").set_index("asset")
-    is_score = frame.columns.str.startswith(SCORE)
-    scores = frame.loc[members_of(frame), is_score].rename(columns=lambda name: name.removeprefix(SCORE))
-    return Formation(month, frame.loc[:, ~is_score], scores)
+    frame = store.frame(f"formations/{batch}/{month}.parquet")
+    index, names = pd.Index(frame.pop("asset")), list(frame.columns)
+    styles = [name.removeprefix(SCORE) for name in names if name.startswith(SCORE)]
+    listed = pd.DataFrame({name: frame.pop(name).array for name in names if not name.startswith(SCORE)}, index)
+    is_member = members_among(listed)
+    return Formation(month, listed, pd.DataFrame(frame.to_numpy(np.float64)[is_member], index[is_member], styles))
 
 
 def write_draws(folder: Store, month: pd.Period, assets: pd.Index, weights: Floats, diagnostics: Diagnostics) -> None:
-    portfolio, asset = np.nonzero(np.abs(weights) >= SMALLEST_STORED_WEIGHT)
+    portfolio, asset = np.divmod(np.flatnonzero(np.abs(weights) >= SMALLEST_STORED_WEIGHT), weights.shape[1])
     names = pd.Categorical.from_codes(asset, assets)
     frame = pd.DataFrame({"portfolio": portfolio, "asset": names, "weight": weights[portfolio, asset]})
     folder.keep(f"{month}.parquet", frame, portfolios=len(weights), diagnostics=asdict(diagnostics))
@@ -103,11 +105,11 @@ def draws_key(name: str, batch: str, month: pd.Period) -> str:
 
 def read_weights(store: Store, key: str, assets: pd.Index) -> Floats:
     frame = store.frame(key)
-    columns = assets.get_indexer(frame["asset"].cat.categories)[frame["asset"].cat.codes]
+    columns = assets.get_indexer((names := frame["asset"].array).categories)[names.codes]
     if (columns < 0).any():
         raise InputError(f"store/{key} was drawn from another universe. Run the sample stage again.")
     weights = np.zeros((store.facts(key)["portfolios"], len(assets)))
-    weights[frame["portfolio"], columns] = frame["weight"]
+    weights[frame["portfolio"].to_numpy(), columns] = frame["weight"].to_numpy()
     return weights
 
 

@@ -45,6 +45,12 @@ def _history_faults(market: Market, span: range, assets: pd.Index, max_gap_days:
     """A gap runs in calendar days from the first open date that a stock missed to its next return."""
     calendar, known = market.calendar, ~np.isnan(market.window("ret", span, assets))
     opened = np.flatnonzero(calendar.is_open[span.start : span.stop])
+    # Stocks with a return on every date are all alike, so the first of them stands for the rest.
+    is_whole = known.all(axis=0)
+    asked, answer = np.unique(
+        np.where(is_whole, is_whole.argmax() if len(assets) else 0, np.arange(len(assets))), return_inverse=True
+    )
+    known = known[:, asked]
     present = np.logical_or.reduceat(known, np.r_[0, opened[:-1] + 1], axis=0)  # other dates count with the next
     days = as_days(calendar.dates[span.start + opened]).astype(np.int64)
     following = np.r_[days[1:], days[-1] + (31 if calendar.frequency.months else 1)]
@@ -52,7 +58,7 @@ def _history_faults(market: Market, span: range, assets: pd.Index, max_gap_days:
     gaps = following[:, None] - np.r_[days, following[-1]][last_seen + 1]
     too_long = gaps > max_gap_days
     short = (too_long & (last_seen < 0)).any(axis=0) | (known.sum(axis=0) < 2)
-    return short, too_long.any(axis=0)
+    return short[answer], too_long.any(axis=0)[answer]
 
 
 def _illiquid(market: Market, formed: pd.Period, assets: pd.Index, rules: UniverseRules) -> Flags:
@@ -61,5 +67,6 @@ def _illiquid(market: Market, formed: pd.Period, assets: pd.Index, rules: Univer
     volumes = market.window("dollar_volume", market.calendar.trailing_days(formed, rules.volume_days), assets)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "All-NaN slice")  # no known volume fails the screen
-        daily = np.nanmedian(volumes, axis=0) / market.calendar.trading_days_a_row
-    return ~(daily > rules.min_dollar_volume)
+        medians = np.median(volumes, axis=0)
+        medians[np.isnan(medians)] = np.nanmedian(volumes[:, np.isnan(medians)], axis=0)  # which is far slower
+    return ~(medians / market.calendar.trading_days_a_row > rules.min_dollar_volume)

@@ -14,9 +14,11 @@ from randfolio.sampling.rebalancing.kernel import walk_all
 from randfolio.sampling.rebalancing.starts import starts_for, with_budget
 from randfolio.sampling.walks.exchange.kernel import Setup, state_of
 from randfolio.sampling.walks.exchange.running_sums import arrays_of
-from randfolio.sampling.walks.exchange.walk import ExchangeWalk, candidates_by
+from randfolio.sampling.walks.exchange.setup import CANDIDATE_SLOTS, listed_by, set_up
+from randfolio.sampling.walks.exchange.walk import ExchangeWalk
 
-TRIES_A_MOVE = (10, 14, 1, 5, 6)  # by the kinds of positions.py. Under a spent budget, swaps do most of the work
+TRIES_A_MOVE = (10, 14, 0, 1, 0, 5, 6)  # by the kinds of positions.py. Under a spent budget, swaps do most of the work
+ROUND_MOVES, ROUND_SWEEP = 32, 10
 MOST_CANDIDACY = 0.05  # a name with a larger alpha is usually held already
 
 
@@ -35,14 +37,17 @@ class Review:
                 "small `above`, such as 1e-4."
             )
         rng = np.random.default_rng(0)
-        walk = ExchangeWalk(replace(problem, system=with_budget(problem.system)), "auto", rng)
-        setup, self.sweep = walk.setup, walk.sweep
-        candidates = candidates_by(np.minimum(problem.alpha, MOST_CANDIDACY) * (setup.proposals.group >= 0))
+        setup, n = set_up(replace(problem, system=with_budget(problem.system)), rng), problem.system.n
+        round_moves, self.sweep = (max(ROUND_MOVES, n // 40), ROUND_SWEEP) if setup.round_moves else (0, n)
+        shares = np.minimum(problem.alpha, MOST_CANDIDACY) * (setup.proposals.group >= 0)
+        candidates, _ = listed_by(shares, CANDIDATE_SLOTS * n)
         self._held_slots = len(candidates)  # as many again are each manager's own
         proposals = setup.proposals._replace(
-            candidates=np.tile(candidates, 2), tries=setup.round_moves * np.array(TRIES_A_MOVE)
+            candidates=np.tile(candidates, 2), tries=round_moves * np.array(TRIES_A_MOVE), least_step=0.0
         )
-        self._setup = setup._replace(proposals=proposals, tilt=setup.tilt if tilt is None else tilt)
+        self._setup = setup._replace(
+            proposals=proposals, round_moves=round_moves, tilt=setup.tilt if tilt is None else tilt
+        )
         self._monitor = Monitor(problem.system, problem.alpha if problem.is_dirichlet else problem.point, rng)
         self._pull = np.log(problem.alpha) if tilt is None else tilt
 

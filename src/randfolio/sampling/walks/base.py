@@ -20,7 +20,7 @@ class Chain:
 
 
 class Walk(ABC):
-    """``serves`` and ``needs`` are keys of `Problem.features`. Every move must be reversible.
+    """``serves`` and ``needs`` are keys of `Problem.features`. Every move must keep the law.
 
     ``sweep`` is about the least number of moves that can change a point throughout.
     """
@@ -56,6 +56,9 @@ class Walk(ABC):
     def tune(self, chains: Sequence[Chain], budget: int) -> int:
         """Adjust the walk within about ``budget`` moves of each chain, and return how many each made."""
         return 0
+
+    def learn(self, visited: Floats) -> None:  # noqa: B027
+        """Adjust the walk to a stretch of the warm-up: (chains, records, n) weights."""
 
     @abstractmethod
     def advance(self, chain: Chain, records: int, thin: int) -> Floats:

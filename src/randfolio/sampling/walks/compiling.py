@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,18 +13,25 @@ from numba import njit
 from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., object])
-SHARED = (
-    "pair_law.py", "framed/oracles.py", "framed/flight.py", "exchange/running_sums.py", "exchange/positions.py",
-    "exchange/kernel.py",
-)  # fmt: skip
-_DIGEST = hashlib.sha256(b"".join((Path(__file__).parent / name).read_bytes() for name in SHARED)).hexdigest()[:8]
+SHARED = {
+    "exchange": ("lanes", "running_sums", "screen", "positions", "kernel", "basket_design"),
+    "framed": ("oracles", "flight"),
+}
 _outermost = threading.Lock()
+
+
+@cache
+def _digest(family: str) -> str:
+    files = (
+        Path(__file__).parent / f"{name}.py" for name in ["pair_law", *(f"{family}/{each}" for each in SHARED[family])]
+    )
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
 
 
 def _compiler(**options: Any) -> Callable[[Function], Function]:
     def compile_on_use(function: Function) -> Function:
         # Numba watches only a function's own file, but it names the cache after the function.
-        function.__qualname__ += f"_{_DIGEST}"
+        function.__qualname__ += f"_{_digest('framed' if '.framed.' in function.__module__ else 'exchange')}"
         kernel = njit(nogil=True, error_model="numpy", **options)(function)
         try:
             kernel.enable_caching()

@@ -10,13 +10,27 @@ MOST_TRIES = 200  # a draw that runs out leaves the weights as they are, which k
 
 
 @compiled
-def uniform(state: np.uint64) -> tuple[np.uint64, float]:
-    """SplitMix64: the next state, and a number strictly between 0 and 1."""
+def _random_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """SplitMix64: the next state, and 64 random bits."""
     state += np.uint64(0x9E3779B97F4A7C15)
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
+    return state, bits ^ (bits >> np.uint64(31))
+
+
+@compiled
+def uniform(state: np.uint64) -> tuple[np.uint64, float]:
+    """The next state, and a number strictly between 0 and 1."""
+    state, bits = _random_bits(state)
     return state, (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@compiled
+def two_places(state: np.uint64, first: int, second: int) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """The next state, and a place in each of two lists of these lengths."""
+    state, bits = _random_bits(state)
+    half = np.uint64(32)
+    return state, ((bits >> half) * np.uint64(first)) >> half, ((bits << half >> half) * np.uint64(second)) >> half
 
 
 @compiled

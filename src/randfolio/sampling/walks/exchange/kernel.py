@@ -8,16 +8,20 @@ from numba import njit
 
 from randfolio.arrays import Floats, Ints
 from randfolio.sampling.walks.compiling import allocation_free
-from randfolio.sampling.walks.exchange.positions import Proposals, trade_positions
+from randfolio.sampling.walks.exchange.positions import Proposals, Scratch, trade_positions
 from randfolio.sampling.walks.exchange.running_sums import (
+    MOST_WAITS,
     ConstraintArrays,
     RunningSums,
     group_room,
-    inverse_step_limits,
+    is_certain,
     load_along_trade,
     recompute,
     record_move,
     recount_pair,
+    refresh_is_due,
+    row_room,
+    steps_to_ceiling,
     sums_for,
 )
 from randfolio.sampling.walks.pair_law import redraw_pair, uniform
@@ -25,7 +29,6 @@ from randfolio.sampling.walks.pair_law import redraw_pair, uniform
 RANDOM_PARTNER_SHARE = 0.1  # also what keeps the graph of partners connected
 HELD_PAIR_SHARE = 0.1
 NEGLIGIBLE_STEP = 1e-17  # below the rounding error of any slack
-REFRESH_MOVES = 50_000
 
 
 class Setup(NamedTuple):
@@ -46,24 +49,20 @@ class Setup(NamedTuple):
 
 
 class ChainState(NamedTuple):
-    """One chain's (n,) ``weights``, and what the kernel keeps up to date with them.
-
-    ``over`` and ``under`` are one over the rows' slacks.
-    """
+    """One chain's (n,) ``weights``, and what the kernel keeps up to date with them."""
 
     weights: Floats
     sums: RunningSums
     tree: Floats
-    held: Ints
-    over: Floats
-    under: Floats
+    scratch: Scratch
 
 
 def state_of(weights: Floats, setup: Setup) -> ChainState:
     """The kernel fills in all but the weights."""
     n, rows = setup.limits.columns.shape
     tree, held = np.zeros(2 << math.ceil(math.log2(n))), np.empty(n + 1, dtype=np.int64)
-    return ChainState(weights, sums_for(setup.limits), tree, held, np.empty(rows), np.empty(rows))
+    scratch = Scratch(held, np.empty(n, dtype=np.int64), np.zeros(rows, dtype=np.float32))
+    return ChainState(weights, sums_for(setup.limits), tree, scratch)
 
 
 @njit(inline="always")
@@ -103,28 +102,23 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
     limits, proposals, round_moves, by_weight, movable, group_size, tilt = setup
     distance_centers, distance_limits, rules = limits.distance_centers, limits.distance_limits, limits.rules
     alpha, partners, group_start = proposals.alpha, proposals.partners, proposals.group
-    lower, upper, row_lower, row_upper = limits.lower, limits.upper, limits.row_lower, limits.row_upper
-    n, rows = limits.columns.shape
-    weights, sums, tree, held, over, under = chain
-    values, loads, distances = sums.values, sums.loads, sums.distances
-    until_refresh, until_round, slacks_are_stale = 0, round_moves, True
+    lower, upper, n = limits.lower, limits.upper, len(limits.lower)
+    weights, sums, tree, scratch = chain
+    loads, distances, until_round, record = sums.loads, sums.distances, round_moves, 0
+    recompute(weights, limits, sums)
+    _build_tree(tree, weights, group_start)
 
-    for record in range(len(records)):
+    for stretch in range((1 + MOST_WAITS) * len(records)):
+        if record == len(records):
+            break
         for _ in range(thin):
-            if until_refresh == 0:  # running sums gather rounding error
-                until_refresh, slacks_are_stale = REFRESH_MOVES, True
+            if refresh_is_due(limits, sums):
                 recompute(weights, limits, sums)
-                _build_tree(tree, weights, group_start)
-            until_refresh, until_round = until_refresh - 1, until_round - 1
+            until_round -= 1
             if until_round == 0:
-                until_round, slacks_are_stale = round_moves, True
-                state = trade_positions(weights, state, limits, sums, proposals, held)
+                until_round = round_moves
+                state = trade_positions(weights, state, limits, sums, proposals, scratch)
                 _build_tree(tree, weights, group_start)
-            if slacks_are_stale:
-                slacks_are_stale = False
-                for row in range(rows):
-                    over[row] = 1.0 / max(row_upper[row] - values[row], 1e-300)
-                    under[row] = 1.0 / max(values[row] - row_lower[row], 1e-300)
 
             state, first = uniform(state)
             state, kind = uniform(state)
@@ -144,18 +138,14 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
                 continue
 
             x, y = weights[i], weights[j]
-            forward, backward = inverse_step_limits(limits, i, j, over, under)
-            gain, loss = min(1.0 / forward, upper[i] - x), min(1.0 / backward, upper[j] - y)
+            forward, backward = row_room(limits, sums, i, j)
+            gain, loss = min(forward, upper[i] - x), min(backward, upper[j] - y)
             if limits.memberships.shape[1] > 0:
                 gain, loss = min(gain, group_room(limits, sums, i, j)), min(loss, group_room(limits, sums, j, i))
             for k in range(len(loads)):
                 slope, curve = load_along_trade(limits, sums, k, i, j, x, y)
-                slack = max(1.0 - loads[k], 1e-300)
-                pivot = abs(slope) + math.sqrt(slope * slope + curve * slack)  # roots without cancellation
-                if pivot > 0.0:
-                    near, far = slack / pivot, pivot / curve
-                    gain = min(gain, near if slope > 0.0 else far)
-                    loss = min(loss, far if slope > 0.0 else near)
+                forward, backward = steps_to_ceiling(limits, sums, k, slope, curve)
+                gain, loss = min(gain, forward), min(loss, backward)
             for k in range(len(distance_limits)):
                 # |u + t| + |v - t| is the larger of |u + v| and |u - v + 2t|.
                 u, v = x - distance_centers[k, i], y - distance_centers[k, j]
@@ -174,11 +164,12 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
             step = y - y_new if abs(y) < abs(x) else x_new - x
             if abs(step) <= NEGLIGIBLE_STEP:
                 continue
-            slacks_are_stale = True
             record_move(limits, sums, i, j, x, y, step)
             if by_weight:
                 _set_leaf(tree, i, x_new)
                 _set_leaf(tree, j, y_new)
-        for asset in range(n):
-            records[record, asset] = weights[asset]
+        if is_certain(weights, limits, sums) or stretch - record >= MOST_WAITS * len(records):
+            for asset in range(n):
+                records[record, asset] = weights[asset]
+            record += 1
     return state

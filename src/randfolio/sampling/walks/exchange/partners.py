@@ -4,6 +4,8 @@ The walk is exact for any symmetric graph of equal degree. Pairing like with lik
 names can swap a whole position without breaking a band.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from randfolio.arrays import Floats, Ints
@@ -13,6 +15,7 @@ from randfolio.sampling.walks.compiling import compiled
 MATCHINGS = 32
 ALPHA_EMPHASIS = 2.5
 REUSE_PENALTY = 1.3
+LARGEST_BLOCK = 800  # matching takes time and room with the square of a block
 
 
 def choose_partners(system: System, alpha: Floats, groups: Ints, rng: np.random.Generator) -> Ints:
@@ -23,32 +26,43 @@ def choose_partners(system: System, alpha: Floats, groups: Ints, rng: np.random.
     # Membership of a group counts for little: names that only trade within it would freeze its total.
     unit[np.isin(traits, (0, 1)).all(axis=1) | (unit == 0)] = 1.0
     traits = np.vstack([traits / unit[:, None], ALPHA_EMPHASIS * np.log(alpha)])
-    orders = rng.permuted(np.tile(np.arange(system.n), (MATCHINGS, 1)), axis=1)
-    return _match(np.ascontiguousarray(traits.T), groups, orders)
+    traits, partners = traits.T.astype(np.float32), np.empty((system.n, MATCHINGS), dtype=np.int64)
+    for block in _blocks(traits, np.arange(system.n), rng):
+        orders = rng.permuted(np.tile(np.arange(len(block)), (MATCHINGS, 1)), axis=1)
+        own = traits[block] - traits[block].mean(axis=0)
+        squares = np.square(own).sum(axis=1)
+        distance = np.maximum(squares[:, None] + squares - 2 * own @ own.T, 0) + 1
+        distance[groups[block, None] != groups[block]] = np.inf
+        partners[block] = block[_match(distance, orders)]
+    return partners
+
+
+def _blocks(traits: Floats, names: Ints, rng: np.random.Generator) -> Iterator[Ints]:
+    """Halve the names across a direction in which they differ much, until each part is small enough."""
+    if len(names) <= LARGEST_BLOCK:
+        yield names
+        return
+    own = traits[names] - traits[names].mean(axis=0)
+    for half in np.array_split(names[np.argsort(own @ (rng.standard_normal(len(names)) @ own), kind="stable")], 2):
+        yield from _blocks(traits, half, rng)
 
 
 @compiled
-def _match(traits: Floats, groups: Ints, orders: Ints) -> Ints:
+def _match(distance: np.ndarray, orders: Ints) -> Ints:
     """For each order, let names take their nearest free partner in turn. A pair grows dearer with use."""
     matchings, n = orders.shape
-    distance = np.empty((n, n), dtype=np.float32)
-    for i in range(n):
-        for j in range(i + 1):
-            squared = 1.0
-            for trait in range(traits.shape[1]):
-                squared += (traits[i, trait] - traits[j, trait]) ** 2
-            distance[i, j] = distance[j, i] = squared if groups[i] == groups[j] else np.inf
     partners = np.full((n, matchings), -1, dtype=np.int64)
     for matching in range(matchings):
-        order = orders[matching]
-        for place in range(n):
-            i = order[place]
-            if partners[i, matching] >= 0:
-                continue
-            nearest, least = i, np.inf
-            for j in order[place + 1 :]:
-                if distance[i, j] < least and partners[j, matching] < 0:
-                    nearest, least = j, distance[i, j]
-            partners[i, matching], partners[nearest, matching] = nearest, i
-            distance[i, nearest] = distance[nearest, i] = least * REUSE_PENALTY
+        waiting, left = orders[matching].astype(np.uint64), n
+        while left:
+            i, left, nearest, least = waiting[left - 1], left - 1, -1, np.float32(np.inf)
+            for place in range(left):
+                if distance[i, waiting[place]] < least:
+                    nearest, least = place, distance[i, waiting[place]]
+            j = waiting[nearest] if nearest >= 0 else i
+            partners[i, matching], partners[j, matching] = j, i
+            if nearest >= 0:
+                distance[i, j] = distance[j, i] = least * REUSE_PENALTY
+                left -= 1
+                waiting[nearest] = waiting[left]
     return partners

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from randfolio.arrays import Floats, Ints
-from randfolio.sampling.walks.compiling import allocation_free
+from randfolio.sampling.walks.compiling import allocation_free, inlined
 from randfolio.sampling.walks.exchange.running_sums import (
     ConstraintArrays,
     RunningSums,
@@ -22,18 +22,19 @@ from randfolio.sampling.walks.exchange.running_sums import (
     recount_pair,
     rows_allow,
 )
-from randfolio.sampling.walks.pair_law import uniform
+from randfolio.sampling.walks.exchange.screen import Screen, passes, set_levels
+from randfolio.sampling.walks.pair_law import two_places, uniform
 
 DUST = 1e-20
-LOG_DUST = math.log(DUST)
-SWAP_ALIKE, SWAP_ANY, RESHARE, SPLIT_ANY, SPLIT_LARGE = range(5)
+SWAP_ALIKE, SWAP_ANY, SWAP_SLOW, RESHARE, RESHARE_SLOW, SPLIT_ANY, SPLIT_LARGE = range(7)
 
 
 class Proposals(NamedTuple):
     """``candidates`` lists each name that can move about in proportion to its alpha, and ``chance`` is its share of it.
 
-    ``group`` is -1 for a name that cannot move. ``tries`` says how many moves of each kind make a round, and
-    ``split_share`` how many of the splits and merges among them are splits.
+    ``slow`` and ``slow_chance`` do the same for the names that get tries of their own. ``group`` is -1 for a name that
+    cannot move. ``tries`` says how many moves of each kind make a round, and ``split_share`` how many of the splits and
+    merges among them are splits. A trade under ``least_step`` is not worth its time, and is left to the Gibbs steps.
     """
 
     alpha: Floats
@@ -41,117 +42,206 @@ class Proposals(NamedTuple):
     partners: Ints
     candidates: Ints
     chance: Floats
+    slow: Ints
+    slow_chance: Floats
     least_position: float
+    least_step: float
     largest_split: float
     split_share: float
     tries: Ints
+    screen: Screen
+
+
+class Scratch(NamedTuple):
+    """``held`` lists the positions, ``slots`` (n,) gives their places in it, and ``levels`` are the screen's."""
+
+    held: Ints
+    slots: Ints
+    levels: np.ndarray
+
+
+@inlined
+def _next_trade(
+    kind: int,
+    tries: int,
+    state: np.uint64,
+    weights: Floats,
+    count: int,
+    limits: ConstraintArrays,
+    sums: RunningSums,
+    proposals: Proposals,
+    scratch: Scratch,
+) -> tuple[np.uint64, int, int, int, float, float, int]:
+    """Try until a trade passes the bounds, the last distance and the screen, which are tested without a branch.
+
+    Returns the state, the tries left or -1, the position i that sells, the name j that buys, their new weights, and
+    the change in the count of positions.
+    """
+    held, candidates, group, position = scratch.held, proposals.candidates, proposals.group, proposals.least_position
+    lower, upper, last, at = limits.lower, limits.upper, len(sums.distances) - 1, np.uint64
+    log_range, split_share = math.log(proposals.largest_split / position), proposals.split_share
+    while tries > 0:
+        tries, born = tries - 1, 0
+        if kind <= SWAP_SLOW:
+            if kind == SWAP_ALIKE:
+                state, first, second = two_places(state, count, proposals.partners.shape[1])
+                i = held[first]
+                j = proposals.partners[at(i), second]
+            elif kind == SWAP_ANY:
+                state, first, second = two_places(state, count, len(candidates))
+                i, j = held[first], candidates[second]
+            else:  # the slow name leaves if it is held, and else enters
+                state, first, second = two_places(state, count, len(candidates))
+                state, third, _ = two_places(state, len(proposals.slow), 1)
+                slow = proposals.slow[third]
+                leaves = np.int64(weights[at(slow)] >= position)
+                i, j = held[first] + leaves * (slow - held[first]), slow + leaves * (candidates[second] - slow)
+            x, y = weights[at(i)], weights[at(j)]
+            x_new, y_new, fits = y * (y >= DUST), x, (kind != SWAP_SLOW) | (y < position)
+        elif kind <= RESHARE_SLOW:
+            names = candidates if kind == RESHARE else proposals.slow
+            state, first, second = two_places(state, count, len(names))
+            i, j = held[first], names[second]
+            x, y = weights[at(i)], weights[at(j)]
+            least = max(lower[at(i)], position, x + y - upper[at(j)])
+            most = min(upper[at(i)], x + y - max(lower[at(j)], position))
+            state, place = uniform(state)
+            x_new = least + place * (most - least)
+            y_new, fits = x + y - x_new, y >= position
+        else:
+            state, place = uniform(state)
+            splits, is_large = place < split_share, kind == SPLIT_LARGE
+            state, first, second = two_places(
+                state, len(candidates) if splits else count, len(candidates) if is_large else count
+            )
+            other = candidates[second] if is_large else held[second]
+            if splits:  # `other` splits a new position off
+                i, j, born = other, candidates[first], 1
+                x, y = weights[at(i)], weights[at(j)]
+                y_new = position * math.exp(place / split_share * log_range)
+                x_new = x - y_new
+                fits = (y < DUST) & (x_new >= position)
+            else:  # or takes one in
+                i, j, born = held[first], other, -1
+                x, y = weights[at(i)], weights[at(j)]
+                x_new, y_new, fits = 0.0, x + y, (y >= position) & (x <= proposals.largest_split)
+        fits &= (y_new <= upper[at(j)]) & (x_new >= lower[at(i)]) & (x_new <= upper[at(i)]) & (y_new >= lower[at(j)])
+        fits &= (abs(x - x_new) >= proposals.least_step) & (i != j) & (group[at(i)] == group[at(j)])
+        if last >= 0:
+            change = distance_change(limits, at(last), at(j), at(i), y, x, x - x_new)  # type: ignore[arg-type]
+            fits &= sums.distances[at(last)] + change <= limits.distance_limits[at(last)]
+        if kind > SWAP_SLOW and not fits:  # most of these end here, so the branch is foreseen
+            continue
+        if fits & passes(scratch.levels, proposals.screen, j, i, x - x_new):
+            return state, tries, i, j, x_new, y_new, born
+    return state, -1, 0, 0, 0.0, 0.0, 0
+
+
+@inlined
+def _keeps_limits(limits: ConstraintArrays, sums: RunningSums, i: int, j: int, x: float, y: float, step: float) -> bool:
+    """Whether ``step`` may move from i, at weight x, to j, at y."""
+    is_inside = rows_allow(limits, sums, j, i, step)
+    for k in range(len(sums.distances) - 1):
+        is_inside &= sums.distances[k] + distance_change(limits, k, j, i, y, x, step) <= limits.distance_limits[k]
+    if limits.memberships.shape[1] > 0:
+        is_inside &= step <= group_room(limits, sums, j, i) if step > 0 else -step <= group_room(limits, sums, i, j)
+    for k in range(len(sums.loads)):
+        slope, curve = load_along_trade(limits, sums, k, j, i, y, x)
+        is_inside &= sums.loads[k] + step * (2.0 * slope + step * curve) <= limits.ceiling
+    return is_inside
+
+
+@inlined
+def _is_under(level: float, first: float, power: float, second: float, other_power: float) -> bool:
+    """``level < first**power * second**other_power``. Logarithms that are read off the bits mostly settle it."""
+    rough = power * _rough_log(first) + other_power * _rough_log(second)
+    error = 0.031 * (abs(power) + abs(other_power))
+    if level < 1.0 + rough - error:
+        return True
+    if _rough_log(level) - 0.031 > rough + error:
+        return False
+    return math.log(level) < power * math.log(first) + other_power * math.log(second)
+
+
+@inlined
+def _rough_log(value: float) -> float:
+    """Within 0.031."""
+    return (np.float64(value).view(np.int64) - (1023 << 52)) * (math.log(2) / 2**52) + 0.03
 
 
 @allocation_free
 def trade_positions(
-    weights: Floats, state: np.uint64, limits: ConstraintArrays, sums: RunningSums, proposals: Proposals, held: Ints
+    weights: Floats,
+    state: np.uint64,
+    limits: ConstraintArrays,
+    sums: RunningSums,
+    proposals: Proposals,
+    scratch: Scratch,
 ) -> np.uint64:
-    """One round, in place. ``held`` (n,) is scratch space for the list of positions."""
-    alpha, group, partners, candidates = proposals.alpha, proposals.group, proposals.partners, proposals.candidates
-    position, split_share = proposals.least_position, proposals.split_share
-    lower, upper, count = limits.lower, limits.upper, 0
+    """One round, in place."""
+    alpha, chance, held, count = proposals.alpha, proposals.chance, scratch.held, 0
+    position, split_share, slots = proposals.least_position, proposals.split_share, scratch.slots
     for asset in range(len(weights)):
-        held[count] = asset
-        count += (weights[asset] >= position) & (group[asset] >= 0)
+        held[np.uint64(count)], slots[asset] = asset, count
+        count += (weights[asset] >= position) & (proposals.group[asset] >= 0)
     log_range = math.log(proposals.largest_split / position)
+    set_levels(scratch.levels, proposals.screen, sums.values)
 
     for kind in range(len(proposals.tries) if count else 0):
-        for _ in range(proposals.tries[kind]):
-            state, first = uniform(state)
-            state, second = uniform(state)
-            slot = int(first * count)
-            # Each proposal moves weight from i, a position, to j. `born` is the change in the count of positions.
-            i, born = held[slot], 0
-            if kind <= SWAP_ANY:
-                j = (
-                    partners[i, int(second * partners.shape[1])]
-                    if kind == SWAP_ALIKE
-                    else candidates[int(second * len(candidates))]
-                )
-                x, y = weights[i], weights[j]
-                x_new, y_new = (y if y >= DUST else 0.0), x
-            elif kind == RESHARE:
-                j = candidates[int(second * len(candidates))]
-                x, y = weights[i], weights[j]
-                if y < position:
-                    continue
-                least = max(lower[i], position, x + y - upper[j])
-                most = min(upper[i], x + y - max(lower[j], position))
-                state, place = uniform(state)
-                x_new = least + place * (most - least)
-                y_new = x + y - x_new
-            else:
-                state, place = uniform(state)
-                other = candidates[int(second * len(candidates))] if kind == SPLIT_LARGE else held[int(second * count)]
-                if place < split_share:  # `other` splits a new position off
-                    i, j, born = other, candidates[int(first * len(candidates))], 1
-                    x, y = weights[i], weights[j]
-                    y_new = position * math.exp(place / split_share * log_range)
-                    x_new = x - y_new
-                    if (y >= DUST) | (x_new < position):
-                        continue
-                else:  # or takes one in
-                    j, born = other, -1
-                    x, y = weights[i], weights[j]
-                    x_new, y_new = 0.0, x + y
-                    if (y < position) | (x > proposals.largest_split):
-                        continue
-            outside = (y_new > upper[j]) | (x_new < lower[i]) | (x_new > upper[i]) | (y_new < lower[j])
-            if outside | (i == j) | (group[i] != group[j]):
+        left = proposals.tries[kind]
+        while left > 0:
+            state, left, i, j, x_new, y_new, born = _next_trade(
+                kind, left, state, weights, count, limits, sums, proposals, scratch
+            )
+            if left < 0:
+                break
+            x, y, a, b = weights[i], weights[j], alpha[i], alpha[j]
+            if not _keeps_limits(limits, sums, i, j, x, y, x - x_new):
                 continue
-            step, is_inside = x - x_new, True
-            for k in range(len(sums.distances)):
-                is_inside &= (
-                    sums.distances[k] + distance_change(limits, k, j, i, y, x, step) <= limits.distance_limits[k]
-                )
-            if limits.memberships.shape[1] > 0:
-                is_inside &= (
-                    step <= group_room(limits, sums, j, i) if step > 0 else -step <= group_room(limits, sums, i, j)
-                )
-            if not is_inside or not rows_allow(limits, sums, j, i, step):
-                continue
-            for k in range(len(sums.loads)):
-                slope, curve = load_along_trade(limits, sums, k, j, i, y, x)
-                is_inside &= sums.loads[k] + step * (2.0 * slope + step * curve) <= 1.0
-            if not is_inside:
-                continue
-
-            a, b = alpha[i], alpha[j]
-            if kind <= SWAP_ANY:
-                odds = math.exp((b - a) * math.log(x / max(y, DUST))) * (b / a if y < DUST else 1.0)
+            if kind <= SWAP_SLOW:
+                odds, first, power, second, other_power = b / a if y < DUST else 1.0, x / max(y, DUST), b - a, 1.0, 0.0
                 if kind == SWAP_ANY and y < position:  # between two positions, either may have been picked first
-                    odds *= proposals.chance[i] / proposals.chance[j]
-            elif kind == RESHARE:
-                odds = math.exp((a - 1.0) * math.log(x_new / x) + (b - 1.0) * math.log(y_new / y))
-            else:
+                    odds *= chance[i] / chance[j]
+                elif kind == SWAP_SLOW:
+                    slow = proposals.slow_chance
+                    odds *= (slow[j] * chance[i] * count + slow[i]) / (slow[i] * chance[j] * count + slow[j])
+            elif kind <= RESHARE_SLOW:
+                odds, first, power, second, other_power = x * y / (x_new * y_new), x_new / x, a, y_new / y, b
+            else:  # the odds of the split, or their inverse
                 parent, child, size = (i, j, y_new) if born > 0 else (j, i, x)
                 whole, fewer = (x, count) if born > 0 else (y_new, count - 1)
-                gain = alpha[child] * (math.log(size) - LOG_DUST) + (alpha[parent] - 1.0) * math.log(1.0 - size / whole)
-                odds = math.exp(gain) * alpha[child] / proposals.chance[child] * log_range / (fewer + 1)
-                odds *= (1.0 - split_share) / split_share
+                first, power, second, other_power = (
+                    size / DUST,
+                    born * alpha[child],
+                    1.0 - size / whole,
+                    born * alpha[parent],
+                )
+                odds = (
+                    alpha[child]
+                    * log_range
+                    * (1.0 - split_share)
+                    / (chance[child] * (fewer + 1) * split_share * second)
+                )
                 if kind == SPLIT_ANY:
                     odds *= fewer / (fewer + 1)
                 odds = odds if born > 0 else 1.0 / odds
             state, level = uniform(state)
-            if level >= odds or (len(limits.rules) > 0 and not recount_pair(limits, sums, i, j, x, y, x_new, y_new)):
+            if not _is_under(level / odds, first, power, second, other_power):
+                continue
+            if len(limits.rules) > 0 and not recount_pair(limits, sums, i, j, x, y, x_new, y_new):
                 continue
 
-            record_move(limits, sums, j, i, y, x, step)
+            record_move(limits, sums, j, i, y, x, x - x_new)
+            set_levels(scratch.levels, proposals.screen, sums.values)
             if x_new == 0.0:
                 state, level = uniform(state)
                 exponent = math.log(level) / a
                 x_new = DUST * math.exp(exponent) if exponent > -600.0 else 0.0
             weights[i], weights[j] = x_new, y_new
             if born > 0:
-                held[count] = j
-            elif born < 0:
-                held[slot] = held[count - 1]
-            elif y < position:
-                held[slot] = j
+                held[count], slots[j] = j, count
+            elif x_new < position:
+                heir = held[count - 1] if born < 0 else j
+                held[slots[i]], slots[heir] = heir, slots[i]
             count += born
     return state

@@ -1,5 +1,6 @@
 """The running sums of the exchange walk, by which a trade is checked against each limit in a few steps."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,21 @@ from randfolio.geometry.shapes import MANY_ROWS, ROUNDING, Rows
 from randfolio.geometry.system import System
 from randfolio.sampling.walks.base import rule_table
 from randfolio.sampling.walks.compiling import allocation_free, inlined
+from randfolio.sampling.walks.exchange.lanes import (
+    LANES,
+    filled,
+    larger,
+    largest,
+    load,
+    smaller,
+    smallest,
+    store,
+    total_of,
+)
 
-ROW_PADDING = 8  # so that loops over the rows are whole vector instructions
+LONG_GRADIENT = 128  # from here on, keeping it up takes much of a trade's time
+MOST_WAITS = 100  # for each record, on average
+DRIFT = 1e-4  # more than a load strays in single precision between two refreshes
 
 
 class ConstraintArrays(NamedTuple):
@@ -22,6 +36,10 @@ class ConstraintArrays(NamedTuple):
 
     Rows that are groups' totals may be set apart, so that a trade checks only those that it touches. ``memberships``
     (n, layers) then holds each asset's rows of ``group_limits`` (g + 1, 2), whose last row stands for no group.
+
+    A walk on long dense matrices keeps its gradients from ``rough_shapes``, a copy in single precision that is
+    otherwise empty. Its loads then drift, so it lets them reach a ``ceiling`` just over 1, and `is_certain` checks what
+    it records. The last axes of ``columns`` and ``shapes`` are padded with zeros to whole `LANES`.
     """
 
     lower: Floats
@@ -39,12 +57,15 @@ class ConstraintArrays(NamedTuple):
     owners: Ints
     memberships: Ints
     group_limits: Floats
+    rough_shapes: np.ndarray
+    ceiling: float
 
 
 class RunningSums(NamedTuple):
     """``gradients`` is each quadratic's ``(weights - center) @ shapes``. ``large`` is each rule's count and total.
 
-    ``owned`` and ``totals`` are the weights of the owners and of the groups that were set apart.
+    ``owned`` and ``totals`` are the weights of the owners and of the groups that were set apart. ``changes`` (1,)
+    counts the trades since `recompute`.
     """
 
     values: Floats
@@ -54,16 +75,20 @@ class RunningSums(NamedTuple):
     large: Floats
     owned: Floats
     totals: Floats
+    rough_gradients: np.ndarray
+    changes: Ints
 
 
-def arrays_of(system: System, sets_groups_apart: bool = False) -> ConstraintArrays:
+def arrays_of(system: System, for_walk: bool = False) -> ConstraintArrays:
+    """Only ``for_walk`` are groups set apart, and gradients rough."""
     bands, n, ellipsoids = system.rows.bands, system.n, system.ellipsoids
-    is_apart = bands.is_group & (sets_groups_apart and len(bands) > MANY_ROWS)
+    is_apart = bands.is_group & (for_walk and len(bands) > MANY_ROWS)
     bands, groups = bands.take(~is_apart), bands.take(is_apart)
-    spare = -len(bands) % ROW_PADDING
+    spare = -len(bands) % LANES
     is_factored = bool(ellipsoids) and all(each.specific is not None for each in ellipsoids)
     width = max(len(each.factors) for each in ellipsoids) if is_factored else n
-    shapes, specific = np.zeros((len(ellipsoids), n, width)), np.zeros((len(ellipsoids), n))
+    is_rough = for_walk and bool(ellipsoids) and not is_factored and n >= LONG_GRADIENT
+    shapes, specific = np.zeros((len(ellipsoids), n, width + -width % LANES)), np.zeros((len(ellipsoids), n))
     for k, each in enumerate(ellipsoids):
         if is_factored and each.specific is not None:
             shapes[k, :, : len(each.factors)], specific[k] = (
@@ -71,7 +96,7 @@ def arrays_of(system: System, sets_groups_apart: bool = False) -> ConstraintArra
                 each.specific / each.limit,
             )
         else:
-            shapes[k], specific[k] = each.matrix / each.limit, each.diagonal / each.limit
+            shapes[k, :, :n], specific[k] = each.matrix / each.limit, each.diagonal / each.limit
     return ConstraintArrays(
         system.lower,
         system.upper,
@@ -89,6 +114,8 @@ def arrays_of(system: System, sets_groups_apart: bool = False) -> ConstraintArra
         next((rule.owners for rule in system.rules if rule.owners is not None), np.empty(0, dtype=np.int64)),
         _memberships(groups),
         np.vstack([np.column_stack([groups.lower, groups.upper]), [-np.inf, np.inf]]),
+        shapes[: None if is_rough else 0].astype(np.float32),
+        1.0 + DRIFT * is_rough,
     )
 
 
@@ -113,14 +140,17 @@ def sums_for(limits: ConstraintArrays) -> RunningSums:
         len(limits.distance_limits),
         (len(limits.rules), 2),
     )
-    return RunningSums(*map(np.empty, (*sizes, len(limits.owners), len(limits.group_limits))))
+    exact: Any = map(np.empty, (*sizes, len(limits.owners), len(limits.group_limits)))
+    rough = np.empty((len(limits.rough_shapes), width), dtype=np.float32)
+    return RunningSums(*exact, rough, np.zeros(1, dtype=np.int64))  # type: ignore[call-arg]
 
 
 @allocation_free
 def recompute(weights: Floats, limits: ConstraintArrays, sums: RunningSums) -> None:
     """Plain loops, so that no result depends on the number of BLAS threads."""
     columns, shapes, centers = limits.columns, limits.shapes, limits.centers
-    values, gradients, loads, distances, large, owned, totals = sums
+    values, gradients, loads, distances, large, owned, totals, rough_gradients, changes = sums
+    rows, width, changes[0] = len(values), gradients.shape[1], 0
     owned[:] = 0.0
     totals[:] = 0.0
     for asset in range(len(owned)):
@@ -141,20 +171,52 @@ def recompute(weights: Floats, limits: ConstraintArrays, sums: RunningSums) -> N
         for layer in range(limits.memberships.shape[1]):
             totals[limits.memberships[asset, layer]] += weights[asset]
         if size > 1e-30:
-            for row in range(len(values)):
-                values[row] += weights[asset] * columns[asset, row]
+            add_row(values, 0, columns, asset, rows, weights[asset])
     for k in range(len(shapes)):
         for asset in range(len(weights)):
             offset = weights[asset] - centers[k, asset]
-            if abs(offset) > 1e-30:
-                for other in range(gradients.shape[1]):
-                    gradients[k, other] += offset * shapes[k, asset, other]
+            if abs(offset) > 1e-20:
+                add_row(gradients, k, shapes, k * len(weights) + asset, width, offset)
                 if limits.is_factored:
                     loads[k] += limits.specific[k, asset] * offset * offset
-        for other in range(gradients.shape[1]):
+        for other in range(width if limits.is_factored else len(weights)):
             loads[k] += gradients[k, other] * (
                 gradients[k, other] if limits.is_factored else weights[other] - centers[k, other]
             )
+    for place in range(0, rough_gradients.size, LANES):
+        store(rough_gradients, place, load(gradients, place))
+
+
+@inlined
+def refresh_is_due(limits: ConstraintArrays, sums: RunningSums) -> bool:
+    """Running sums gather rounding error."""
+    return sums.changes[0] > (max(2000, 5 * len(limits.lower)) if len(limits.rough_shapes) else 50_000)
+
+
+@inlined
+def is_certain(weights: Floats, limits: ConstraintArrays, sums: RunningSums) -> bool:
+    """Whether the weights meet the quadratics exactly. A walk that waits for this before each record keeps its law."""
+    for k in range(len(limits.rough_shapes)):
+        if sums.loads[k] > 1.0 - 10 * (limits.ceiling - 1.0) and sums.changes[0] > 0:
+            recompute(weights, limits, sums)
+    is_inside = True
+    for k in range(len(limits.rough_shapes)):
+        is_inside &= sums.loads[k] <= 1.0 + ROUNDING
+    return is_inside
+
+
+@inlined
+def add_row(sums: np.ndarray, k: int, matrix: np.ndarray, i: int, width: int, times: float) -> None:
+    """``sums[k] += times * matrix[i]``, where both are seen as rows of this ``width``."""
+    for at in range(0, width, LANES):
+        store(sums, k * width + at, load(sums, k * width + at) + times * load(matrix, i * width + at))
+
+
+@inlined
+def _add_difference(sums: np.ndarray, k: int, matrix: np.ndarray, i: int, j: int, width: int, times: float) -> None:
+    for at in range(0, width, LANES):
+        difference = load(matrix, i * width + at) - load(matrix, j * width + at)
+        store(sums, k * width + at, load(sums, k * width + at) + times * difference)
 
 
 @inlined
@@ -163,15 +225,18 @@ def load_along_trade(
 ) -> tuple[float, float]:
     """Moving t from j, at weight y, to i, at x, adds ``t * (2 * slope + t * curve)`` to quadratic k's load."""
     shapes, gradients, specific = limits.shapes, sums.gradients, limits.specific
-    curve = specific[k, i] + specific[k, j]
+    curve, (_, n, width) = specific[k, i] + specific[k, j], shapes.shape
+    if len(limits.rough_shapes):
+        slope = np.float64(sums.rough_gradients[k, i]) - sums.rough_gradients[k, j]
+        return slope, max(curve - 2.0 * limits.rough_shapes[k, i, j], 0.0)
     if not limits.is_factored:
         return gradients[k, i] - gradients[k, j], max(curve - 2.0 * shapes[k, i, j], 0.0)
     slope = specific[k, i] * (x - limits.centers[k, i]) - specific[k, j] * (y - limits.centers[k, j])
-    for factor in range(shapes.shape[2]):
-        difference = shapes[k, i, factor] - shapes[k, j, factor]
-        slope += difference * gradients[k, factor]
-        curve += difference * difference
-    return slope, curve
+    slopes = curves = filled(0.0)
+    for at in range(0, width, LANES):
+        difference = load(shapes, (k * n + i) * width + at) - load(shapes, (k * n + j) * width + at)
+        slopes, curves = slopes + difference * load(gradients, k * width + at), curves + difference * difference
+    return slope + total_of(slopes), curve + total_of(curves)
 
 
 @inlined
@@ -183,11 +248,12 @@ def distance_change(limits: ConstraintArrays, k: int, i: int, j: int, x: float, 
 
 @inlined
 def rows_allow(limits: ConstraintArrays, sums: RunningSums, i: int, j: int, step: float) -> bool:
-    columns, broken = limits.columns, 0
-    for row in range(columns.shape[1]):
-        value = sums.values[row] + step * (columns[i, row] - columns[j, row])
-        broken += (value < limits.row_lower[row]) | (value > limits.row_upper[row])
-    return broken == 0
+    rows, slack = len(sums.values), filled(1.0)
+    for row in range(0, rows, LANES):
+        slope = load(limits.columns, i * rows + row) - load(limits.columns, j * rows + row)
+        value = load(sums.values, row) + step * slope
+        slack = smaller(slack, smaller(value - load(limits.row_lower, row), load(limits.row_upper, row) - value))
+    return smallest(slack) >= 0.0
 
 
 @inlined
@@ -204,30 +270,49 @@ def group_room(limits: ConstraintArrays, sums: RunningSums, i: int, j: int) -> f
 
 
 @inlined
-def inverse_step_limits(limits: ConstraintArrays, i: int, j: int, over: Floats, under: Floats) -> tuple[float, float]:
-    """One over the longest step that the rows allow from j to i, and from i to j, given one over their slacks."""
-    columns, forward, backward = limits.columns, 0.0, 0.0
-    for row in range(columns.shape[1]):
-        slope = columns[i, row] - columns[j, row]
-        up, down = slope * over[row], slope * under[row]
-        ahead = up if up > -down else -down
-        behind = down if down > -up else -up
-        forward = ahead if ahead > forward else forward
-        backward = behind if behind > backward else backward
-    return forward, backward
+def row_room(limits: ConstraintArrays, sums: RunningSums, i: int, j: int) -> tuple[float, float]:
+    """The longest step that the rows allow from j to i, and from i to j."""
+    rows, forward, backward = len(sums.values), filled(1e100), filled(-1e100)
+    for row in range(0, rows, LANES):
+        slope = load(limits.columns, i * rows + row) - load(limits.columns, j * rows + row)
+        ahead, behind = steps_to_walls(limits, sums, row, slope)
+        forward, backward = smaller(forward, ahead), larger(backward, behind)
+    return smallest(forward), -largest(backward)
+
+
+@inlined
+def steps_to_walls(limits: ConstraintArrays, sums: RunningSums, row: int, slope: Any) -> tuple[Any, Any]:
+    """The positive and the negative step at which each of the lanes from ``row`` on meets a wall."""
+    value, inverse = load(sums.values, row), 1.0 / (slope + 1e-200)
+    up = larger(load(limits.row_upper, row) - value, 1e-150) * inverse
+    down = smaller(load(limits.row_lower, row) - value, -1e-150) * inverse
+    return larger(up, down), smaller(up, down)
+
+
+@inlined
+def steps_to_ceiling(
+    limits: ConstraintArrays, sums: RunningSums, k: int, slope: float, curve: float
+) -> tuple[float, float]:
+    """How far quadratic k lets a trade go forward, and backward."""
+    slack = max(limits.ceiling - sums.loads[k], 1e-300)
+    pivot = max(abs(slope) + math.sqrt(slope * slope + curve * slack), 1e-150)  # roots without cancellation
+    near, far = slack / pivot, pivot / max(curve, 1e-300)
+    return (near, far) if slope > 0.0 else (far, near)
 
 
 @inlined
 def record_move(limits: ConstraintArrays, sums: RunningSums, i: int, j: int, x: float, y: float, step: float) -> None:
     """Record that ``step`` moves from j to i, whose weights were y and x."""
-    columns, shapes, values, gradients = limits.columns, limits.shapes, sums.values, sums.gradients
-    for row in range(columns.shape[1]):
-        values[row] += step * (columns[i, row] - columns[j, row])
-    for k in range(len(shapes)):
+    quadratics, n, width = limits.shapes.shape
+    sums.changes[0] += 1
+    _add_difference(sums.values, 0, limits.columns, i, j, len(sums.values), step)
+    for k in range(quadratics):
         slope, curve = load_along_trade(limits, sums, k, i, j, x, y)
         sums.loads[k] += step * (2.0 * slope + step * curve)
-        for other in range(shapes.shape[2]):
-            gradients[k, other] += step * (shapes[k, i, other] - shapes[k, j, other])
+        if not len(limits.rough_shapes):
+            _add_difference(sums.gradients, k, limits.shapes, k * n + i, k * n + j, width, step)
+        elif abs(step) > 1e-10:
+            _add_difference(sums.rough_gradients, k, limits.rough_shapes, k * n + i, k * n + j, width, step)
     for k in range(len(sums.distances)):
         sums.distances[k] += distance_change(limits, k, i, j, x, y, step)
     for layer in range(limits.memberships.shape[1]):

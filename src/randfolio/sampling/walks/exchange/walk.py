@@ -1,31 +1,26 @@
-"""The pair-exchange walk: Gibbs steps that move weight between two names. See docs/walks.md."""
+"""The exchange walk: moves that trade weight between a few names. See docs/walks.md."""
 
 import numpy as np
 
-from randfolio.arrays import Floats, Ints
+from randfolio.arrays import Floats
+from randfolio.geometry.shapes import MANY_ROWS
 from randfolio.sampling.dirichlet import dirichlet
 from randfolio.sampling.problem import Problem
 from randfolio.sampling.walks.base import Chain, Walk
+from randfolio.sampling.walks.exchange.basket_design import design_baskets
+from randfolio.sampling.walks.exchange.baskets import run_baskets
 from randfolio.sampling.walks.exchange.kernel import Setup, run_exchange, state_of
-from randfolio.sampling.walks.exchange.partners import choose_partners
-from randfolio.sampling.walks.exchange.positions import Proposals
-from randfolio.sampling.walks.exchange.running_sums import arrays_of
+from randfolio.sampling.walks.exchange.running_sums import arrays_of, sums_for
+from randfolio.sampling.walks.exchange.setup import focused, set_up, trades_positions, tries_a_move
 
-ROUND_MOVES = 32
-TRIES_A_MOVE = (8, 6, 4, 10, 6)  # by the kinds of positions.py
-LEAST_POSITION = 0.1  # of the usual cap
-CANDIDATE_SLOTS = 8  # for each name, on average
-SPARSE_ALPHA = 0.05  # with less, a name is dust a tenth of the time or more
+CONDENSING_SWEEPS = 4
+MOST_DESIGNS = 4
 
 
-def _trades_positions(problem: Problem) -> bool:
-    return bool(np.quantile(problem.alpha[problem.system.free], 0.25) < SPARSE_ALPHA)
-
-
-def candidates_by(shares: Floats) -> Ints:
-    """A list with each name about in proportion to its share, and at least once unless that is 0."""
-    slots = np.ceil(CANDIDATE_SLOTS * len(shares) * shares / shares.sum()).astype(np.int64)
-    return np.repeat(np.arange(len(shares)), slots)
+def trades_baskets(problem: Problem) -> bool:
+    system = problem.system
+    bands = system.rows.bands
+    return problem.alpha.min() >= 1 and not system.rules and not (len(bands) > MANY_ROWS and bands.is_group.any())
 
 
 class ExchangeWalk(Walk):
@@ -35,60 +30,62 @@ class ExchangeWalk(Walk):
     least_alpha = 0.0
 
     def __init__(self, problem: Problem, rounding: str, rng: np.random.Generator) -> None:
-        system, self._problem, self.sweep = problem.system, problem, problem.system.n
         assert problem.groups is not None
-        _, self._groups, sizes = np.unique(problem.groups, return_inverse=True, return_counts=True)
-        self._can_move = sizes[self._groups] > 1
-        moving_sizes = np.where(sizes > 1, sizes, 0)
-        starts = np.where(sizes > 1, np.cumsum(moving_sizes) - sizes, -1)
-        order = np.argsort(self._groups, kind="stable")
-        movable, n = order[self._can_move[order]], system.n
-        alpha = problem.alpha * self._can_move
-        candidates = candidates_by(alpha)
-        largest_split = float(np.clip(np.median(system.upper[movable]), 1e-6, 1))
-        round_moves = max(ROUND_MOVES, n // 40) if _trades_positions(problem) else 0
-        if round_moves:
-            self.sweep = 10  # with the trades that go with them
-        proposals = Proposals(
-            alpha=problem.alpha,
-            group=starts[self._groups],
-            partners=choose_partners(system, problem.alpha, self._groups, rng),
-            candidates=candidates,
-            chance=np.bincount(candidates, minlength=n) / len(candidates),
-            least_position=LEAST_POSITION * min(largest_split, 0.02),
-            largest_split=largest_split,
-            # About a split's odds. Where they are poor, the tries are better spent on merges.
-            split_share=float(np.clip(5 * alpha.sum() * largest_split, 0.01, 0.5)),
-            tries=round_moves * np.array(TRIES_A_MOVE),
-        )
-        self.setup = Setup(
-            limits=arrays_of(system, sets_groups_apart=True),
-            proposals=proposals,
-            round_moves=round_moves,
-            by_weight=problem.is_dirichlet,
-            movable=movable,
-            group_size=sizes[self._groups],
-            tilt=np.empty(0),
-        )
+        self._problem, self._rng, self._groups = problem, rng, problem.groups
+        self.setup: Setup | None = None
+        if trades_baskets(problem):
+            self._limits, self.sweep, self._designs = (
+                arrays_of(problem.system, for_walk=True),
+                problem.system.n // 4 + 1,
+                0,
+            )
+            self.learn(np.array([[problem.point, *(self._scattered(0, rng) for _ in range(4))]]))
+        else:
+            self.setup = set_up(problem, rng)
+            self.sweep = 400 // tries_a_move(problem).sum() if self.setup.round_moves else problem.system.n
 
     @classmethod
     def cost(cls, problem: Problem) -> float:
-        return 5.0 if _trades_positions(problem) else 1.0
+        return tries_a_move(problem).sum() / 8 if trades_positions(problem) else 1.0
 
     def start(self, number: int, rng: np.random.Generator) -> Chain:
-        """Start most of the way from the centre to the boundary, towards a draw that ignores the limits."""
+        chain = Chain(self._scattered(number, rng), rng.integers(2**64, dtype=np.uint64))
+        if self.setup and self.setup.round_moves:  # plain steps are the quickest way to empty most names
+            plain, n = self.setup._replace(round_moves=0), len(chain.point)
+            state = run_exchange(
+                state_of(chain.point, plain), plain, chain.state, np.empty((1, n)), CONDENSING_SWEEPS * n
+            )
+            chain.state = np.uint64(state)
+        return chain
+
+    def learn(self, visited: Floats) -> None:
+        if self.setup:
+            self.setup = focused(self.setup, visited) if self.setup.round_moves else self.setup
+        elif self._designs < MOST_DESIGNS:
+            seen = visited[:, visited.shape[1] // 4 :].reshape(-1, visited.shape[2])
+            self.baskets = design_baskets(self._problem, self._limits, self._groups, seen, self._rng)
+            self._designs += 1
+
+    def advance(self, chain: Chain, records: int, thin: int) -> Floats:
+        visited = np.empty((records, len(chain.point)))
+        if self.setup:
+            state = run_exchange(state_of(chain.point, self.setup), self.setup, chain.state, visited, thin)
+        else:
+            powers = self._problem.alpha - 1 if self._problem.is_dirichlet else np.empty(0)
+            sums = sums_for(self._limits)
+            state = run_baskets(chain.point, self._limits, sums, self.baskets, powers, chain.state, visited, thin)
+        chain.state = np.uint64(state)
+        return visited
+
+    def _scattered(self, number: int, rng: np.random.Generator) -> Floats:
+        """Most of the way from the centre to the boundary, towards a draw that ignores the limits."""
         problem = self._problem
         center, direction = problem.start(number), np.zeros(problem.system.n)
-        for group in np.unique(self._groups[self._can_move]):
+        for group in np.flatnonzero(np.bincount(self._groups) > 1):
             members = self._groups == group
             target = dirichlet(problem.alpha[members], 1, rng)[0]
             if problem.is_dirichlet:
                 direction[members] = target * center[members].sum() - center[members]
             else:
                 direction[members] = target - target.mean()
-        return Chain(problem.system.towards(center, direction), rng.integers(2**64, dtype=np.uint64))
-
-    def advance(self, chain: Chain, records: int, thin: int) -> Floats:
-        visited = np.empty((records, len(chain.point)))
-        chain.state = np.uint64(run_exchange(state_of(chain.point, self.setup), self.setup, chain.state, visited, thin))
-        return visited
+        return problem.system.towards(center, direction)

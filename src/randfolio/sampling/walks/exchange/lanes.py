@@ -1,0 +1,127 @@
+"""Eight numbers at a time, for kernels.
+
+Numba vectorises only long loops, and a trade touches a few dozen numbers. LLVM maps these operations to whatever
+vector instructions the processor has. Arrays must be contiguous, and nothing checks a place against their size.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 8
+_INDEX = ir.IntType(32)
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Lanes) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    first = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    kind = context.get_value_type(Lanes(signature.args[0].dtype))
+    return builder.bitcast(builder.gep(first, [arguments[1]]), kind.as_pointer())
+
+
+def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, wanted: Lanes) -> Any:
+    """From a single number, or from lanes of either precision."""
+    target = context.get_value_type(wanted)
+    if isinstance(kind, Lanes):
+        convert = builder.fpext if kind.dtype.bitwidth < wanted.dtype.bitwidth else builder.fptrunc
+        return value if kind == wanted else convert(value, target)
+    one = builder.insert_element(target(None), context.cast(builder, value, kind, wanted.dtype), _INDEX(0))
+    return builder.shuffle_vector(one, one, ir.VectorType(_INDEX, LANES)(None))
+
+
+@intrinsic
+def load(typing: Any, array: Any, place: Any) -> Any:
+    """``array.flat[place : place + LANES]``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=4)
+
+    return (Lanes(array.dtype)(array, types.int64), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def store(typing: Any, array: Any, place: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        lanes = _as_lanes(context, builder, arguments[2], value, Lanes(array.dtype))
+        builder.store(lanes, _address(context, builder, signature, arguments), align=4)
+
+    return (types.none(array, types.int64, value), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def filled(typing: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _as_lanes(context, builder, arguments[0], value, Lanes(value))
+
+    return Lanes(value)(value), generate
+
+
+def _lane_by_lane(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    """Either side may be a single number."""
+
+    @intrinsic
+    def apply(typing: Any, left: Any, right: Any) -> Any:
+        kind = left if isinstance(left, Lanes) else right
+
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            sides = (_as_lanes(context, builder, *each, kind) for each in zip(arguments, signature.args, strict=True))
+            return combine(builder, *sides)
+
+        return kind(left, right), generate
+
+    return apply
+
+
+def _across(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    @intrinsic
+    def reduce(typing: Any, lanes: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            value, width = arguments[0], LANES
+            while width := width // 2:
+                places = (ir.VectorType(_INDEX, width)(list(range(start, start + width))) for start in (0, width))
+                value = combine(builder, *(builder.shuffle_vector(value, value, each) for each in places))
+            return builder.extract_element(value, _INDEX(0))
+
+        return lanes.dtype(lanes), generate
+
+    return reduce
+
+
+def _arithmetic(name: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: getattr(builder, name)(left, right, flags=["contract"])
+
+
+def _choice(order: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: builder.select(builder.fcmp_ordered(order, left, right), left, right)
+
+
+def _overload(symbol: Any, apply: Any) -> None:
+    @overload(symbol, jit_options={"forceinline": True, "_nrt": False})
+    def for_lanes(left, right):  # type: ignore[no-untyped-def]  # Numba wants both signatures alike
+        return (lambda left, right: apply(left, right)) if Lanes in (type(left), type(right)) else None
+
+
+for _symbol, _name in {
+    operator.add: "fadd",
+    operator.sub: "fsub",
+    operator.mul: "fmul",
+    operator.truediv: "fdiv",
+}.items():
+    _overload(_symbol, _lane_by_lane(_arithmetic(_name)))
+larger, smaller = _lane_by_lane(_choice(">")), _lane_by_lane(_choice("<"))
+largest, smallest, total_of = _across(_choice(">")), _across(_choice("<")), _across(_arithmetic("fadd"))

@@ -1,0 +1,100 @@
+"""How often the exchange walk tries each kind of pair trade, and on which names. Nothing here changes the law."""
+
+import numpy as np
+
+from randfolio.arrays import Floats, Ints
+from randfolio.sampling.diagnostics import LARGEST_NAMES
+from randfolio.sampling.problem import Problem
+from randfolio.sampling.walks.exchange.kernel import Setup
+from randfolio.sampling.walks.exchange.partners import choose_partners
+from randfolio.sampling.walks.exchange.positions import Proposals
+from randfolio.sampling.walks.exchange.running_sums import arrays_of
+from randfolio.sampling.walks.exchange.screen import screen_of
+
+TRIES_A_MOVE = (24, 12, 24, 20, 8, 28, 8)  # by the kinds of positions.py
+LEAST_POSITION = 0.13  # of a typical position
+USUAL_POSITION, LARGEST_POSITION = 0.02, 0.12  # before any draw is seen, and at most
+CANDIDATE_SLOTS = 8  # for each name, on average
+SLOW_SLOTS = 1000
+SPARSE_ALPHA = 0.05  # with less, a name is dust a tenth of the time or more
+
+
+def trades_positions(problem: Problem) -> bool:
+    return bool(np.quantile(problem.alpha[problem.system.free], 0.25) < SPARSE_ALPHA)
+
+
+def tries_a_move(problem: Problem) -> Ints:
+    """Fewer where there are few names, or many weights are small but not dust: those need the plain steps."""
+    free = problem.system.free
+    share = np.clip(min(2 / problem.alpha[free].sum(), free.sum() / 200), 0.25, 1)
+    return np.ceil(share * np.array(TRIES_A_MOVE)).astype(np.int64)
+
+
+def listed_by(shares: Floats, slots: int) -> tuple[Ints, Floats]:
+    """A list with each name about in proportion to its share, and at least once unless that is 0; and those shares."""
+    counts = np.ceil(slots * shares / shares.sum()).astype(np.int64)
+    return np.repeat(np.arange(len(shares)), counts), counts / counts.sum()
+
+
+def set_up(problem: Problem, rng: np.random.Generator) -> Setup:
+    system = problem.system
+    assert problem.groups is not None
+    _, groups, sizes = np.unique(problem.groups, return_inverse=True, return_counts=True)
+    can_move = sizes[groups] > 1
+    starts = np.where(sizes > 1, np.cumsum(np.where(sizes > 1, sizes, 0)) - sizes, -1)
+    order = np.argsort(groups, kind="stable")
+    movable, alpha = order[can_move[order]], problem.alpha * can_move
+    largest_split = float(np.clip(np.median(system.upper[movable]), 1e-6, 1))
+    least_position = LEAST_POSITION * min(largest_split, USUAL_POSITION)
+    limits, tries = arrays_of(system, for_walk=True), tries_a_move(problem)
+    round_moves = max(1000, 2 * system.n) // tries.sum() if trades_positions(problem) else 0
+    proposals = Proposals(
+        problem.alpha,
+        starts[groups],
+        choose_partners(system, problem.alpha, groups, rng),
+        *listed_by(alpha, CANDIDATE_SLOTS * system.n),
+        *listed_by(_is_large(alpha) * 1.0, SLOW_SLOTS),
+        least_position=least_position,
+        least_step=least_position,
+        largest_split=largest_split,
+        # About a split's odds. Where they are poor, the tries are better spent on merges.
+        split_share=float(np.clip(5 * alpha.sum() * largest_split, 0.01, 0.5)),
+        tries=round_moves * tries,
+        screen=screen_of(limits, np.abs(problem.point).sum()),
+    )
+    return Setup(limits, proposals, int(round_moves), problem.is_dirichlet, movable, sizes[groups], np.empty(0))
+
+
+def focused(setup: Setup, visited: Floats) -> Setup:
+    """Fit the tries to (chains, records, n) weights: to the size of their positions, and to the names that lag.
+
+    A name matters if it is large, or makes much of some row's variance.
+    """
+    proposals, columns = setup.proposals, setup.limits.columns
+    visited = visited[:, visited.shape[1] // 4 :]
+    can_move, spread = proposals.group >= 0, visited.var(axis=(0, 1))
+    typical = float(np.square(visited[:, -1, can_move]).sum() / visited[:, -1, can_move].sum())
+    least = LEAST_POSITION * min(max(typical, 1e-6), LARGEST_POSITION, proposals.largest_split)
+    proposals = proposals._replace(least_position=least, least_step=least)
+
+    parts = np.square(columns - visited[:, -1].mean(axis=0) @ columns) * spread[:, None]
+    matters = np.minimum(3 * (parts / np.maximum(parts.sum(axis=0), 1e-300)).max(axis=1, initial=0), 1)
+    matters = np.maximum(matters * (matters > 0.15), _is_large(proposals.alpha * can_move)) * can_move
+    names = np.flatnonzero(matters * (spread > (least / 10) ** 2))
+    if len(names):
+        jumps = np.square(np.diff(visited[..., names], axis=1)).mean(axis=(0, 1))
+        lags = np.clip(
+            4 * spread[names] / np.maximum(jumps, 1e-300) - 1, 1, 60
+        )  # autocorrelation times, as of an AR(1)
+        shares = np.zeros(len(spread))
+        shares[names] = (
+            np.maximum(proposals.slow_chance[names], 0.01)
+            * np.clip(matters[names] * lags / np.median(lags), 0.3, 3) ** 1.5
+        )
+        slow, slow_chance = listed_by(shares, SLOW_SLOTS)
+        proposals = proposals._replace(slow=slow, slow_chance=slow_chance)
+    return setup._replace(proposals=proposals)
+
+
+def _is_large(alpha: Floats) -> np.ndarray:
+    return np.isin(np.arange(len(alpha)), np.argsort(-alpha, kind="stable")[:LARGEST_NAMES]) & (alpha > 0)
