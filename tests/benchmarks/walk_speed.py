@@ -1,9 +1,9 @@
 """Print each method's smallest ESS per CPU second, as Markdown tables. Run it with `make benchmark-walks`.
 
-Arguments: the seconds that one run may take (10), then the sizes (20 100 600).
+Each cell is the quickest of some runs, since a shared machine's speed drifts.
 """
 
-import sys
+import argparse
 import time
 import warnings
 
@@ -17,6 +17,7 @@ from randfolio.sampling.walks.registry import WALKS
 DRAWS = 1000
 EXCHANGE_MOVE_SECONDS = 3e-7
 LEAST_MOVES = 2400  # the driver's shortest run
+MOST_RUNS = 3
 LEAST_ESS = 50  # under this the estimate itself means little
 
 
@@ -51,28 +52,37 @@ def measure(body, law, walk, seconds):
     cost = WALKS[method].cost(problem) if method in WALKS else body.n / 10
     if (moves := int(seconds / EXCHANGE_MOVE_SECONDS / cost)) < LEAST_MOVES:
         return "–"
-    start = time.process_time()
-    try:
-        found = rf.sample(body, DRAWS, walk=walk, seed=1, max_moves=moves, **law).diagnostics
-    except ValueError:
-        return "–"
-    speed = found.min_ess / (time.process_time() - start)
+    times = []
+    while len(times) < MOST_RUNS and sum(times) < seconds / 8:
+        start = time.process_time()
+        try:
+            found = rf.sample(body, DRAWS, walk=walk, seed=1, max_moves=moves, **law).diagnostics
+        except ValueError:
+            return "–"
+        times.append(time.process_time() - start)
+    speed = found.min_ess / min(times)
     cell = f"{float(f'{speed:.2g}'):,g}" if found.min_ess >= LEAST_ESS else "–"
     return f"{cell} ({found.walk})" if walk == "auto" else cell
 
 
-def main(seconds=10, *sizes):
-    warnings.simplefilter("ignore", rf.ConvergenceWarning)
+def main():
     methods = ["rejection", *(name for name, walk in WALKS.items() if not walk.needs), "auto"]
-    for walk in methods:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seconds", nargs="?", type=float, default=10, help="that one run may take")
+    parser.add_argument("sizes", nargs="*", type=int, default=[20, 100, 600])
+    parser.add_argument("--walks", nargs="+", choices=methods, default=methods)
+    given = parser.parse_args()
+    warnings.simplefilter("ignore", rf.ConvergenceWarning)
+    for walk in given.walks:
         measure(rf.Body(3, [rf.Bounds(0, 0.5)]), {}, walk, 1)  # compile
-    for n in map(int, sizes or (20, 100, 600)):
+    for n in given.sizes:
         bodies = cases(n)
+        # Cell by cell, so that the methods that are compared run close together.
+        columns = [[measure(body, law, walk, given.seconds) for walk in given.walks] for body, law in bodies.values()]
         print(f"\n| {n} assets | {' | '.join(bodies)} |\n|{'---|' * (len(bodies) + 1)}")
-        for walk in methods:
-            cells = [measure(body, law, walk, float(seconds)) for body, law in bodies.values()]
+        for walk, cells in zip(given.walks, zip(*columns, strict=True), strict=True):
             print(f"| `{walk}` | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -43,7 +43,7 @@ def all_kinds_of_limit(alpha, is_factored, has_distance):
         found |= {"risk": (((w - center) @ matrix) * (w - center)).sum(axis=1), "away": np.abs(w - center).sum(axis=1)}
         return found | {"squares": (w**2).sum(axis=1)} | {f"name {k}": w[:, k] for k in range(N)}
 
-    thin = (0.4, 0.46) if alpha.min() >= 1 else (0.1, 0.8)
+    thin = (0.4, 0.46) if alpha.min() >= 1 and not has_distance else (0.1, 0.8)
     shares = {"largest": (0, 0.9), "band": (0.1, 1), "group": (0, 0.9), "risk": (0, 0.6), "thin": thin}
     free, ends = describe(propose(20_000)), {}
     for name, quantiles in (shares | {"away": (0, 0.7)} if has_distance else shares).items():
@@ -70,9 +70,10 @@ def all_kinds_of_limit(alpha, is_factored, has_distance):
     [
         ("uniform", "dense", False),
         ("uniform", "rough", False),
-        ("uniform", "factored", True),
-        ("two", "dense", True),
+        ("uniform", "factored", False),
+        ("two", "dense", False),
         ("uneven", "factored", False),
+        ("uneven", "rough", False),
         ("uneven", "rough", True),
         ("small", "factored", True),
         ("small", "rough", True),

@@ -36,7 +36,7 @@ def test_a_seed_fixes_the_draws():
     assert len(np.unique(first, axis=0)) == 7  # chains differ too
 
 
-@pytest.mark.parametrize("budget", [1, 20_000])
+@pytest.mark.parametrize("budget", [1, 5000])
 def test_a_spent_budget_warns_and_still_returns_valid_portfolios(budget):
     with pytest.warns(rf.ConvergenceWarning, match="max_moves"):
         draws = rf.sample(rf.Body(100, [rf.Bounds(0, 0.05)]), 500, 0.01, seed=1, max_moves=budget)
@@ -85,7 +85,7 @@ def test_bad_requests_are_refused_by_name(body, arguments, message):
         (rf.Body(9, [rf.Bounds(None, None), rf.Variance(np.eye(9), 1)]), {}, "exact"),
         (rf.Body(9, [rf.MaxHoldings(3)]), {}, "exact"),
         (rf.Body(9, [rf.Bounds(0, 0.4)]), {}, "rejection"),
-        (rf.Body(40, [rf.Bounds(0, 0.06)]), {}, "exchange"),
+        (rf.Body(40, [rf.Bounds(0, 0.04)]), {}, "exchange"),
         (rf.Body(40, [rf.Linear(np.arange(40), 19, 19.01)]), {"alpha": 0.5}, "exchange"),
         (rf.Body(40, [rf.Linear(np.arange(40), 19, 19.01)]), {}, "exchange"),
         (rf.Body(40, [rf.Quadratic(np.outer(*[np.arange(40) - 19.5] * 2), 1e-4)]), {}, "billiard"),

@@ -17,7 +17,7 @@ from randfolio.sampling.walks.exchange.running_sums import arrays_of
 from randfolio.sampling.walks.exchange.setup import CANDIDATE_SLOTS, listed_by, set_up
 from randfolio.sampling.walks.exchange.walk import ExchangeWalk
 
-TRIES_A_MOVE = (10, 14, 0, 1, 0, 5, 6)  # by the kinds of positions.py. Under a spent budget, swaps do most of the work
+TRIES_A_MOVE = (8, 20, 0, 4, 0, 5, 6)  # by the kinds of positions.py. Under a spent budget, swaps do most of the work
 ROUND_MOVES, ROUND_SWEEP = 32, 10
 MOST_CANDIDACY = 0.05  # a name with a larger alpha is usually held already
 
@@ -43,7 +43,7 @@ class Review:
         candidates, _ = listed_by(shares, CANDIDATE_SLOTS * n)
         self._held_slots = len(candidates)  # as many again are each manager's own
         proposals = setup.proposals._replace(
-            candidates=np.tile(candidates, 2), tries=round_moves * np.array(TRIES_A_MOVE), least_step=0.0
+            candidates=np.tile(candidates, 2), tries=round_moves * np.array(TRIES_A_MOVE)
         )
         self._setup = setup._replace(
             proposals=proposals, round_moves=round_moves, tilt=setup.tilt if tilt is None else tilt

@@ -40,25 +40,36 @@ def design_baskets(
     """``seen`` is (draws, n) portfolios of the body, which show how much room each name and each row has."""
     movable = np.flatnonzero(np.bincount(groups)[groups] > 1)
     reach, effects = _scales(problem, seen, movable)
-    size = min(LEAST_NAMES + int((np.median(np.abs(effects[movable]), axis=0) > 1 / THIN).sum()), len(movable))
-    effects = np.column_stack([BUDGET_STIFFNESS * reach / np.median(reach[movable]), effects])
-    effects = np.ascontiguousarray(np.pad(effects, ((0, 0), (0, -effects.shape[1] % LANES))))
-    order = movable[np.argsort(groups[movable], kind="stable")]
+    thin = int((np.median(np.abs(effects[movable]), axis=0) > 1 / THIN).sum())
+    has_groups, order = np.ptp(groups[movable]) > 0, movable[np.argsort(groups[movable], kind="stable")]
+    size = min(LEAST_NAMES + thin * (1 + has_groups), len(movable))
+    with_budget = _padded(np.column_stack([BUDGET_STIFFNESS * reach / np.median(reach[movable]), effects]))
 
     def around(anchors: Ints) -> tuple[Ints, Floats, Floats]:
-        return _fill(_shortlists(anchors, order, groups, reach, SHORTLIST + size, rng), effects, reach, size)
+        names, amounts, needs = _fill(_shortlists(anchors, order, groups, reach, size, rng), with_budget, reach, size)
+        # The regression keeps the budget only nearly, so the name with most room makes up the rest.
+        roomiest = np.arange(len(names)), (reach[names] * (amounts != 0)).argmax(axis=1)
+        amounts[roomiest] = 0
+        amounts[roomiest] = -amounts.sum(axis=1)
+        return names, amounts, needs
 
     # A name that even its best baskets hardly move gets more of them.
-    first = around(movable)
+    count, first = max(BASKETS_A_NAME * len(movable), LEAST_BASKETS), around(movable)
     need = np.minimum(first[2], 30 * np.median(first[2]))
-    more = around(rng.choice(movable, max(BASKETS_A_NAME * len(movable), LEAST_BASKETS), p=need / need.sum()))
-    chain = _chain_of_pairs(order, groups, size)
-    shuffled = rng.permutation(len(first[0]) + len(more[0]) + len(chain[0]))
-    names, amounts = (
-        np.vstack([first[0], more[0], chain[0]])[shuffled],
-        np.vstack([first[1], more[1], chain[1]])[shuffled],
-    )
+    parts = [
+        first[:2],
+        around(rng.choice(movable, count, p=need / need.sum()))[:2],
+        _chain_of_pairs(order, groups, size),
+    ]
+    if has_groups:
+        parts += [_across_groups(order, groups, reach, effects, size, count // 20, rng) for _ in range(10)]
+    shuffled = rng.permutation(sum(len(each[0]) for each in parts))
+    names, amounts = np.vstack([each[0] for each in parts])[shuffled], np.vstack([each[1] for each in parts])[shuffled]
     return Baskets(names, amounts, *_effects_of(names, amounts, limits))
+
+
+def _padded(effects: Floats) -> Floats:
+    return np.ascontiguousarray(np.pad(effects, ((0, 0), (0, -effects.shape[1] % LANES))))
 
 
 def _scales(problem: Problem, seen: Floats, movable: Ints) -> tuple[Floats, Floats]:
@@ -76,8 +87,6 @@ def _scales(problem: Problem, seen: Floats, movable: Ints) -> tuple[Floats, Floa
         slack = max(1 - float(each.load(seen[:: 1 + len(seen) // 32]).mean()), 1e-6)
         stiffness += each.diagonal / each.limit / slack / 4
         rows, slacks = [*rows, 2 * each.times(mean - each.center)[None] / each.limit], [*slacks, np.array([slack])]
-    for distance in system.distances:
-        stiffness += (system.n / distance.limit / 2) ** 2
     reach = 1 / np.sqrt(np.maximum(stiffness, 1e-12))
     matrix = np.vstack(rows)
     matrix = matrix - np.average(matrix[:, movable], axis=1, weights=reach[movable] ** 2)[:, None]
@@ -85,13 +94,35 @@ def _scales(problem: Problem, seen: Floats, movable: Ints) -> tuple[Floats, Floa
     return reach, effects / np.maximum(np.abs(effects).max(axis=0) / STIFFEST, 1)
 
 
-def _shortlists(anchors: Ints, order: Ints, groups: Ints, reach: Floats, length: int, rng: np.random.Generator) -> Ints:
-    """Each anchor, and then names of its group. Half are drawn by their reach, since a large name needs such."""
+def _shortlists(anchors: Ints, order: Ints, groups: Ints, reach: Floats, size: int, rng: np.random.Generator) -> Ints:
+    """Each anchor, and then names of its group. Half are drawn by their reach, since a large name needs such.
+
+    A list that held the whole group would always give the same basket, so it is cut short with the anchor again.
+    """
     shares = np.cumsum(np.r_[0, reach[order] / reach[order].mean() + 1])
-    low, high = (shares[np.searchsorted(groups[order], groups[anchors], side)][:, None] for side in ("left", "right"))
-    places = np.searchsorted(shares, rng.uniform(low, high, (len(anchors), length)), "right") - 1
-    names = order[np.minimum(places, len(order) - 1)]
-    return np.column_stack([anchors, np.where(groups[names] == groups[anchors, None], names, anchors[:, None])])
+    first, last = (np.searchsorted(groups[order], groups[anchors], side)[:, None] for side in ("left", "right"))
+    places = np.searchsorted(
+        shares, rng.uniform(shares[first], shares[last], (len(anchors), SHORTLIST + size)), "right"
+    )
+    is_listed = np.arange(SHORTLIST + size) < size + rng.random(first.shape) * (last - first)
+    return np.column_stack(
+        [anchors, np.where(is_listed, order[np.clip(places - 1, first, last - 1)], anchors[:, None])]
+    )
+
+
+def _across_groups(
+    order: Ints, groups: Ints, reach: Floats, effects: Floats, size: int, count: int, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """Baskets of pairs from any groups. Without them, a thin band would freeze what each group adds to its row."""
+    order = order[np.lexsort((rng.random(len(order)), groups[order]))]
+    place = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+    firsts = np.flatnonzero((place[:-1] % 2 == 0) & (place[1:] > 0))
+    pairs = np.column_stack([order[firsts], order[firsts + 1]])
+    joint, loads = 1 / np.linalg.norm(1 / reach[pairs], axis=1), effects / reach[:, None]
+    own = _padded(joint[:, None] * (loads[pairs[:, 0]] - loads[pairs[:, 1]]))
+    chosen, amounts, _ = _fill(rng.integers(len(pairs), size=(count, SHORTLIST + size)), own, joint, size // 2)
+    spare = (0, 0), (0, size % 2)
+    return np.pad(pairs[chosen].reshape(count, -1), spare, "edge"), np.pad(np.kron(amounts, [1, -1]), spare)
 
 
 def _chain_of_pairs(order: Ints, groups: Ints, size: int) -> tuple[Ints, Floats]:
@@ -143,7 +174,7 @@ def _fill(shortlists: Ints, effects: Floats, reach: Floats, size: int) -> tuple[
                 own[at] = max(own[at] - factor[step, at] ** 2, 1.0)
                 is_free[at] &= listed[at] != listed[best]
             factor[step, 0] = gained
-        needs[basket], roomiest = max(overlap[0], 0.0) + 1, 0
+        needs[basket] = max(overlap[0], 0.0) + 1
         for step in range(taken - 1, -1, -1):
             share = -factor[step, 0]
             for later in range(step + 1, taken):
@@ -151,12 +182,6 @@ def _fill(shortlists: Ints, effects: Floats, reach: Floats, size: int) -> tuple[
             names[basket, step + 1] = listed[picks[step]]
             amounts[basket, step + 1] = share / factor[step, picks[step]] * reach[listed[picks[step]]]
         amounts[basket, 0] = reach[listed[0]]
-        for at in range(taken + 1):
-            roomiest = at if reach[names[basket, at]] > reach[names[basket, roomiest]] else roomiest
-        amounts[basket, roomiest] = total = 0.0
-        for at in range(taken + 1):
-            total += amounts[basket, at]
-        amounts[basket, roomiest] = -total  # the regression keeps the budget only nearly
     return names, amounts, needs
 
 

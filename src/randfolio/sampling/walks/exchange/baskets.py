@@ -67,45 +67,22 @@ def _chord(
 
 
 @inlined
-def _distance_change(
-    weights: Floats, limits: ConstraintArrays, baskets: Baskets, basket: int, k: int, step: float
-) -> float:
-    change = 0.0
-    for at in range(baskets.names.shape[1]):
-        offset = weights[baskets.names[basket, at]] - limits.distance_centers[k, baskets.names[basket, at]]
-        change += abs(offset + step * baskets.amounts[basket, at]) - abs(offset)
-    return change
-
-
-@inlined
 def _slice(
-    state: np.uint64,
-    weights: Floats,
-    limits: ConstraintArrays,
-    sums: RunningSums,
-    baskets: Baskets,
-    basket: int,
-    powers: Floats,
-    least: float,
-    most: float,
+    state: np.uint64, weights: Floats, baskets: Baskets, basket: int, powers: Floats, least: float, most: float
 ) -> tuple[np.uint64, float]:
-    """A step by Neal's slice sampler with shrinkage, to which a distance's limit is a density of 0."""
+    """A step by Neal's slice sampler with shrinkage."""
     state, level = uniform(state)
     for _ in range(MOST_TRIES):
         state, place = uniform(state)
         step, ratio, exponent = least + place * (most - least), 1.0, 0.0
-        for at in range(baskets.names.shape[1] if len(powers) else 0):
+        for at in range(baskets.names.shape[1]):
             name = np.uint64(baskets.names[basket, at])
             growth = max(1.0 + step * baskets.amounts[basket, at] / max(weights[name], 1e-300), 1e-300)
             if powers[name] == 1.0:
                 ratio *= growth
             else:
                 exponent += powers[name] * math.log(growth)
-        is_inside = level < (ratio * math.exp(exponent) if exponent != 0.0 else ratio)
-        for k in range(len(sums.distances)):
-            change = _distance_change(weights, limits, baskets, basket, k, step)
-            is_inside &= sums.distances[k] + change <= limits.distance_limits[k]
-        if is_inside:
+        if level < (ratio * math.exp(exponent) if exponent != 0.0 else ratio):
             return state, step
         least, most = (step, most) if step < 0.0 else (least, step)
     return state, 0.0
@@ -118,8 +95,6 @@ def _trade(
     quadratics, n, width = limits.shapes.shape
     sums.changes[0] += 1
     add_row(sums.values, 0, baskets.slopes, basket, len(sums.values), step)
-    for k in range(len(sums.distances)):
-        sums.distances[k] += _distance_change(weights, limits, baskets, basket, k, step)
     for k in range(quadratics):
         slope = _load_slope(weights, limits, sums, baskets, basket, k)
         sums.loads[k] += step * (2.0 * slope + step * baskets.curves[basket, k])
@@ -147,7 +122,7 @@ def run_baskets(
 ) -> np.uint64:
     """As `run_exchange`, taking the baskets in turn. ``powers`` (n,) is alpha less 1, or empty for the uniform law."""
     state, place = uniform(state)
-    basket, record, is_flat = int(place * len(baskets.names)), 0, len(powers) == len(sums.distances) == 0
+    basket, record = int(place * len(baskets.names)), 0
     recompute(weights, limits, sums)
     for stretch in range((1 + MOST_WAITS) * len(records)):
         if record == len(records):
@@ -157,8 +132,8 @@ def run_baskets(
                 recompute(weights, limits, sums)
             basket = basket + 1 if basket + 1 < len(baskets.names) else 0
             least, most = _chord(weights, limits, sums, baskets, basket)
-            if not is_flat:
-                state, step = _slice(state, weights, limits, sums, baskets, basket, powers, least, most)
+            if len(powers):
+                state, step = _slice(state, weights, baskets, basket, powers, least, most)
             else:  # the mirror image in the chord's middle is further away than a random point
                 state, place = uniform(state)
                 anywhere = least + (place - REFLECTED_SHARE) / (1 - REFLECTED_SHARE) * (most - least)

@@ -18,13 +18,21 @@ REUSE_PENALTY = 1.3
 LARGEST_BLOCK = 800  # matching takes time and room with the square of a block
 
 
-def choose_partners(system: System, alpha: Floats, groups: Ints, rng: np.random.Generator) -> Ints:
-    """(n, MATCHINGS) partners. Each column is a matching within groups; an unmatched name has itself."""
+def choose_partners(
+    system: System, alpha: Floats, groups: Ints, rng: np.random.Generator, seen: Floats | None = None
+) -> Ints:
+    """(n, MATCHINGS) partners. Each column is a matching within groups; an unmatched name has itself.
+
+    Given (draws, n) portfolios, names are alike if swapping a typical position moves each row little for its spread.
+    """
     rows, mean = system.rows.bands.main.matrix, alpha / alpha.sum()
     traits = np.vstack([rows, *(each.times(mean) for each in system.ellipsoids)])
     unit = np.ptp(traits, axis=1) / 4
-    # Membership of a group counts for little: names that only trade within it would freeze its total.
-    unit[np.isin(traits, (0, 1)).all(axis=1) | (unit == 0)] = 1.0
+    if seen is None:  # membership of a group counts for little: names that only trade within it would freeze its total
+        unit[np.isin(traits, (0, 1)).all(axis=1)] = 1.0
+    else:
+        unit = np.maximum((seen @ traits.T).std(axis=0) * seen.sum() / np.square(seen).sum(), unit / 10)
+    unit[unit == 0] = 1.0
     traits = np.vstack([traits / unit[:, None], ALPHA_EMPHASIS * np.log(alpha)])
     traits, partners = traits.T.astype(np.float32), np.empty((system.n, MATCHINGS), dtype=np.int64)
     for block in _blocks(traits, np.arange(system.n), rng):

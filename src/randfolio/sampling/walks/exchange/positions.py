@@ -34,7 +34,7 @@ class Proposals(NamedTuple):
 
     ``slow`` and ``slow_chance`` do the same for the names that get tries of their own. ``group`` is -1 for a name that
     cannot move. ``tries`` says how many moves of each kind make a round, and ``split_share`` how many of the splits and
-    merges among them are splits. A trade under ``least_step`` is not worth its time, and is left to the Gibbs steps.
+    merges among them are splits. A trade under ``least_position`` is left to the Gibbs steps: it is not worth a try.
     """
 
     alpha: Floats
@@ -45,7 +45,6 @@ class Proposals(NamedTuple):
     slow: Ints
     slow_chance: Floats
     least_position: float
-    least_step: float
     largest_split: float
     split_share: float
     tries: Ints
@@ -126,7 +125,7 @@ def _next_trade(
                 x, y = weights[at(i)], weights[at(j)]
                 x_new, y_new, fits = 0.0, x + y, (y >= position) & (x <= proposals.largest_split)
         fits &= (y_new <= upper[at(j)]) & (x_new >= lower[at(i)]) & (x_new <= upper[at(i)]) & (y_new >= lower[at(j)])
-        fits &= (abs(x - x_new) >= proposals.least_step) & (i != j) & (group[at(i)] == group[at(j)])
+        fits &= (abs(x - x_new) >= position) & (i != j) & (group[at(i)] == group[at(j)])
         if last >= 0:
             change = distance_change(limits, at(last), at(j), at(i), y, x, x - x_new)  # type: ignore[arg-type]
             fits &= sums.distances[at(last)] + change <= limits.distance_limits[at(last)]

@@ -55,7 +55,6 @@ def set_up(problem: Problem, rng: np.random.Generator) -> Setup:
         *listed_by(alpha, CANDIDATE_SLOTS * system.n),
         *listed_by(_is_large(alpha) * 1.0, SLOW_SLOTS),
         least_position=least_position,
-        least_step=least_position,
         largest_split=largest_split,
         # About a split's odds. Where they are poor, the tries are better spent on merges.
         split_share=float(np.clip(5 * alpha.sum() * largest_split, 0.01, 0.5)),
@@ -75,7 +74,7 @@ def focused(setup: Setup, visited: Floats) -> Setup:
     can_move, spread = proposals.group >= 0, visited.var(axis=(0, 1))
     typical = float(np.square(visited[:, -1, can_move]).sum() / visited[:, -1, can_move].sum())
     least = LEAST_POSITION * min(max(typical, 1e-6), LARGEST_POSITION, proposals.largest_split)
-    proposals = proposals._replace(least_position=least, least_step=least)
+    proposals = proposals._replace(least_position=least)
 
     parts = np.square(columns - visited[:, -1].mean(axis=0) @ columns) * spread[:, None]
     matters = np.minimum(3 * (parts / np.maximum(parts.sum(axis=0), 1e-300)).max(axis=1, initial=0), 1)
@@ -94,6 +93,13 @@ def focused(setup: Setup, visited: Floats) -> Setup:
         slow, slow_chance = listed_by(shares, SLOW_SLOTS)
         proposals = proposals._replace(slow=slow, slow_chance=slow_chance)
     return setup._replace(proposals=proposals)
+
+
+def rematched(setup: Setup, problem: Problem, visited: Floats, rng: np.random.Generator) -> Setup:
+    assert problem.groups is not None
+    seen = visited[:, ::2].reshape(-1, visited.shape[2])
+    partners = choose_partners(problem.system, problem.alpha, problem.groups, rng, seen)
+    return setup._replace(proposals=setup.proposals._replace(partners=partners))
 
 
 def _is_large(alpha: Floats) -> np.ndarray:

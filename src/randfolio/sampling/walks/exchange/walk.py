@@ -11,16 +11,18 @@ from randfolio.sampling.walks.exchange.basket_design import design_baskets
 from randfolio.sampling.walks.exchange.baskets import run_baskets
 from randfolio.sampling.walks.exchange.kernel import Setup, run_exchange, state_of
 from randfolio.sampling.walks.exchange.running_sums import arrays_of, sums_for
-from randfolio.sampling.walks.exchange.setup import focused, set_up, trades_positions, tries_a_move
+from randfolio.sampling.walks.exchange.setup import focused, rematched, set_up, trades_positions, tries_a_move
 
 CONDENSING_SWEEPS = 4
 MOST_DESIGNS = 4
+REMATCHED_AT = (2, 6)  # stretches of the warm-up. Only a slow walk has six
 
 
 def trades_baskets(problem: Problem) -> bool:
-    system = problem.system
-    bands = system.rows.bands
-    return problem.alpha.min() >= 1 and not system.rules and not (len(bands) > MANY_ROWS and bands.is_group.any())
+    """Pairs do better under a 1-norm limit or many groups, and alone serve the size rules."""
+    system, bands = problem.system, problem.system.rows.bands
+    has_many_groups = len(bands) > MANY_ROWS and bands.is_group.any()
+    return problem.alpha.min() >= 1 and not (system.rules or system.distances or has_many_groups)
 
 
 class ExchangeWalk(Walk):
@@ -31,14 +33,10 @@ class ExchangeWalk(Walk):
 
     def __init__(self, problem: Problem, rounding: str, rng: np.random.Generator) -> None:
         assert problem.groups is not None
-        self._problem, self._rng, self._groups = problem, rng, problem.groups
+        self._problem, self._rng, self._groups, self._lessons = problem, rng, problem.groups, 0
         self.setup: Setup | None = None
         if trades_baskets(problem):
-            self._limits, self.sweep, self._designs = (
-                arrays_of(problem.system, for_walk=True),
-                problem.system.n // 4 + 1,
-                0,
-            )
+            self._limits, self.sweep = arrays_of(problem.system, for_walk=True), problem.system.n // 4 + 1
             self.learn(np.array([[problem.point, *(self._scattered(0, rng) for _ in range(4))]]))
         else:
             self.setup = set_up(problem, rng)
@@ -59,12 +57,14 @@ class ExchangeWalk(Walk):
         return chain
 
     def learn(self, visited: Floats) -> None:
-        if self.setup:
-            self.setup = focused(self.setup, visited) if self.setup.round_moves else self.setup
-        elif self._designs < MOST_DESIGNS:
+        self._lessons += 1
+        if self.setup and self.setup.round_moves:
+            self.setup = focused(self.setup, visited)
+            if self._lessons in REMATCHED_AT:
+                self.setup = rematched(self.setup, self._problem, visited, self._rng)
+        elif not self.setup and self._lessons <= MOST_DESIGNS:
             seen = visited[:, visited.shape[1] // 4 :].reshape(-1, visited.shape[2])
             self.baskets = design_baskets(self._problem, self._limits, self._groups, seen, self._rng)
-            self._designs += 1
 
     def advance(self, chain: Chain, records: int, thin: int) -> Floats:
         visited = np.empty((records, len(chain.point)))
