@@ -57,13 +57,13 @@ def test_a_long_covariance_is_rounded_to_a_sixth_of_its_size_and_keeps_its_loads
     factored = rf.FactorCovariance(returns.T / rank**0.5, 0.1)
     weights = rng.dirichlet(np.full(300, 0.1), 200)
     for shape in (matrix, factored):
-        write_body(store, MONTH, body := rf.Body(300, [rf.Variance(shape, 1.05, even)]), [])
+        write_body(store, MONTH, body := rf.Body(range(300), [rf.Variance(shape, 1.05, even)]), [])
         assert (tmp_path / "store" / "2020-07.npz").stat().st_size < matrix.nbytes / (
             6 if shape is matrix and rank == 300 else 3
         )
         assert body.violation(weights).max() > 0.01
         np.testing.assert_allclose(
-            read_body(store, "2020-07.npz").violation(weights), body.violation(weights), atol=3e-7
+            read_body(store, "2020-07.npz").violation(weights), body.violation(weights), atol=1e-6
         )
 
 

@@ -34,6 +34,7 @@ rule join_paths:
         out.log("join_paths/{mandate}"),
     params:
         **doing(for_mandate(jobs.join_paths), *BACKTEST_CODE),
+    priority: 0.9
     resources:
         mem_mb=round(800 + 300 * THOUSANDS),
         runtime=round(5 + 2 * THOUSANDS),

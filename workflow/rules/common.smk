@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from randfolio.config.resolve import laid_over, resolve
-from randfolio.config.variants import body_owner
+from randfolio.config.variants import body_owner, limits_of
 from randfolio.config.yaml_files import OVERRIDES, check_yaml
 from randfolio.errors import InputError
 from randfolio.experiments.catalogue import experiments_of, report_targets

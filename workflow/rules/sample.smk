@@ -9,6 +9,8 @@ rule draw_portfolios:
         out.log("draw_portfolios/{mandate}/{batch}"),
     params:
         **doing(for_mandate(jobs.draw_portfolios), "sampling", "study/draws.py", "study/steps/sample.py"),
+    # The slowest jobs go first, so that no core ends alone on one.
+    priority: lambda wildcards: 0.5 * bool(limits_of(settings, wildcards.mandate).limits) + 0.2 * (".without-" in wildcards.mandate)
     resources:
         mem_mb=round(800 + 200 * THOUSANDS),
         # A side experiment's variant can spend its whole budget of moves, month after month.

@@ -47,7 +47,7 @@ class Monitor:
 
     def __call__(self, weights: Floats) -> Floats:
         """(draws, n) to (draws, statistics)."""
-        held = _without_dust(weights)
+        held = _without(weights, 1e-13)
         loads = [_load(each, held) for each in self._norms]
         loads += [(rule.sizes(weights) > rule.above).sum(axis=1) for rule in self._rules]
         squares = np.einsum("ij,ij->i", held, held)
@@ -56,14 +56,14 @@ class Monitor:
 
 def largest_violation(system: System, weights: Floats) -> float:
     """That of `System.violation`, but quicker if the (draws, n) portfolios hold few names."""
-    held = _without_dust(weights)
+    held = _without(weights, 1e-18)
     loads = [_load(each, held).max() - 1 for each in system.ellipsoids]
     return float(np.max([replace(system, ellipsoids=()).violation(weights).max(), *loads]))
 
 
-def _without_dust(weights: Floats) -> Floats:
-    """It moves no sum, but would take time."""
-    return weights * (np.abs(weights) > 1e-20)
+def _without(weights: Floats, dust: float) -> Floats:
+    """Weights that are too small to matter would still take time."""
+    return weights * (np.abs(weights) > dust)
 
 
 def _load(norm: Ellipsoid | Distance, held: Floats) -> Floats:
@@ -77,8 +77,16 @@ def _load(norm: Ellipsoid | Distance, held: Floats) -> Floats:
 
 def smallest_ess(trace: Floats) -> float:
     """The least bulk ESS in a (chains, draws, statistics) trace; 0 if nothing ever moved."""
-    _, series = varying(trace)
-    return float(bulk_ess(series).min()) if len(series) else 0.0
+    sizes = each_ess(trace)
+    return float(sizes.min()) if np.isfinite(sizes).any() else 0.0
+
+
+def each_ess(trace: Floats) -> Floats:
+    """(statistics,), and infinite for those that never moved."""
+    (moves, series), sizes = varying(trace), np.full(trace.shape[2], np.inf)
+    if moves.any():
+        sizes[moves] = bulk_ess(series)
+    return sizes
 
 
 def largest_rhat(trace: Floats) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from randfolio.arrays import Floats, Ints
-from randfolio.sampling.diagnostics import RHAT_LIMIT, Monitor, largest_rhat, smallest_ess
+from randfolio.sampling.diagnostics import RHAT_LIMIT, Monitor, each_ess, largest_rhat, smallest_ess
 from randfolio.sampling.walks.base import Chain, Walk
 
 LEAST_ESS = 400  # R-hat and ESS are themselves unreliable below this
@@ -16,6 +16,7 @@ WARM_UP_RECORDS = 100
 WARM_UP_ESS_PER_CHAIN = 12
 RECORDS_PER_DRAW = 2
 MOST_ROUNDS = 64
+LAGGING = 8
 # From a number of records and their spacing to each chain's weights, and the monitor's trace of them all.
 Advance = Callable[[int, int], tuple[list[Floats], Floats]]
 
@@ -63,6 +64,7 @@ def _run(walk: Walk, chains: Sequence[Chain], advance: Advance, count: int, max_
     thin = max(1, int(min(0.6 * target * moves_per_ess / len(chains), budget - spent) / batch))
     records: list[list[Floats]] = [[] for _ in chains]
     traces: list[Floats] = []
+    lagging = np.empty(0, dtype=np.int64)
     for _ in range(MOST_ROUNDS):
         fresh, monitored = advance(batch, thin)
         spent += batch * thin
@@ -70,11 +72,16 @@ def _run(walk: Walk, chains: Sequence[Chain], advance: Advance, count: int, max_
             kept.append(visited)
         traces.append(monitored)
         trace = np.concatenate(traces, axis=1)
-        ess, length = smallest_ess(trace), trace.shape[1]
+        # While the statistics that lagged last time are short of the target, the rest need no look.
+        ess, length = smallest_ess(trace[..., lagging]) if len(lagging) else np.inf, trace.shape[1]
+        if ess >= target:
+            sizes = each_ess(trace)
+            lagging = np.argsort(sizes)[: min(LAGGING, np.isfinite(sizes).sum())]
+            ess = float(sizes.min()) if len(lagging) else 0.0
         rhat = largest_rhat(trace) if ess >= target else None
         if rhat is not None and rhat < RHAT_LIMIT:
             break
-        growth = 0.5 if ess >= target else min(max(1.05 * target / max(ess, 1.0) - 1, 0.1), 1.0)
+        growth = 0.5 if ess >= target else min(max(1.02 * target / max(ess, 1.0) - 1, 0.05), 1.0)
         if (budget - spent) // thin < 2:
             break
         if length * (1 + growth) > 4 * first_batch:  # keep memory in proportion to the count
@@ -82,7 +89,8 @@ def _run(walk: Walk, chains: Sequence[Chain], advance: Advance, count: int, max_
             records = [[np.concatenate(kept)[odd::2]] for kept in records]
             traces, thin, length = [trace[:, odd::2]], 2 * thin, length // 2
         batch = min(math.ceil(growth * length), (budget - spent) // thin)
-    rhat = largest_rhat(trace) if rhat is None else rhat
+    if rhat is None:
+        ess, rhat = smallest_ess(trace), largest_rhat(trace)
     pooled = np.concatenate([visited for kept in records for visited in kept])
     taken = (np.arange(1, count + 1) * len(pooled)) // count - 1
     mixed = ess >= target and rhat < RHAT_LIMIT

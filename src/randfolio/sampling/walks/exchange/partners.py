@@ -19,9 +19,14 @@ LARGEST_BLOCK = 800  # matching takes time and room with the square of a block
 
 
 def choose_partners(
-    system: System, alpha: Floats, groups: Ints, rng: np.random.Generator, seen: Floats | None = None
+    system: System,
+    alpha: Floats,
+    groups: Ints,
+    rng: np.random.Generator,
+    seen: Floats | None = None,
+    matchings: int = MATCHINGS,
 ) -> Ints:
-    """(n, MATCHINGS) partners. Each column is a matching within groups; an unmatched name has itself.
+    """(n, matchings) partners. Each column is a matching within groups; an unmatched name has itself.
 
     Given (draws, n) portfolios, names are alike if swapping a typical position moves each row little for its spread.
     """
@@ -34,9 +39,9 @@ def choose_partners(
         unit = np.maximum((seen @ traits.T).std(axis=0) * seen.sum() / np.square(seen).sum(), unit / 10)
     unit[unit == 0] = 1.0
     traits = np.vstack([traits / unit[:, None], ALPHA_EMPHASIS * np.log(alpha)])
-    traits, partners = traits.T.astype(np.float32), np.empty((system.n, MATCHINGS), dtype=np.int64)
+    traits, partners = traits.T.astype(np.float32), np.empty((system.n, matchings), dtype=np.int64)
     for block in _blocks(traits, np.arange(system.n), rng):
-        orders = rng.permuted(np.tile(np.arange(len(block)), (MATCHINGS, 1)), axis=1)
+        orders = rng.permuted(np.tile(np.arange(len(block)), (matchings, 1)), axis=1)
         own = traits[block] - traits[block].mean(axis=0)
         squares = np.square(own).sum(axis=1)
         distance = np.maximum(squares[:, None] + squares - 2 * own @ own.T, 0) + 1

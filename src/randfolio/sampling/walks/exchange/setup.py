@@ -6,13 +6,13 @@ from randfolio.arrays import Floats, Ints
 from randfolio.sampling.diagnostics import LARGEST_NAMES
 from randfolio.sampling.problem import Problem
 from randfolio.sampling.walks.exchange.kernel import Setup
-from randfolio.sampling.walks.exchange.partners import choose_partners
+from randfolio.sampling.walks.exchange.partners import MATCHINGS, choose_partners
 from randfolio.sampling.walks.exchange.positions import Proposals
 from randfolio.sampling.walks.exchange.running_sums import arrays_of
 from randfolio.sampling.walks.exchange.screen import screen_of
 
-TRIES_A_MOVE = (24, 12, 24, 20, 8, 28, 8)  # by the kinds of positions.py
-LEAST_POSITION = 0.13  # of a typical position
+TRIES_A_MOVE = (18, 14, 14, 10, 8, 20, 6)  # by the kinds of positions.py
+LEAST_POSITION = 0.1  # of a typical position
 USUAL_POSITION, LARGEST_POSITION = 0.02, 0.12  # before any draw is seen, and at most
 CANDIDATE_SLOTS = 8  # for each name, on average
 SLOW_SLOTS = 1000
@@ -36,7 +36,7 @@ def listed_by(shares: Floats, slots: int) -> tuple[Ints, Floats]:
     return np.repeat(np.arange(len(shares)), counts), counts / counts.sum()
 
 
-def set_up(problem: Problem, rng: np.random.Generator) -> Setup:
+def set_up(problem: Problem, rng: np.random.Generator, matchings: int = MATCHINGS) -> Setup:
     system = problem.system
     assert problem.groups is not None
     _, groups, sizes = np.unique(problem.groups, return_inverse=True, return_counts=True)
@@ -51,7 +51,7 @@ def set_up(problem: Problem, rng: np.random.Generator) -> Setup:
     proposals = Proposals(
         problem.alpha,
         starts[groups],
-        choose_partners(system, problem.alpha, groups, rng),
+        choose_partners(system, problem.alpha, groups, rng, matchings=matchings),
         *listed_by(alpha, CANDIDATE_SLOTS * system.n),
         *listed_by(_is_large(alpha) * 1.0, SLOW_SLOTS),
         least_position=least_position,

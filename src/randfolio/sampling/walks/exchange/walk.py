@@ -14,6 +14,7 @@ from randfolio.sampling.walks.exchange.running_sums import arrays_of, sums_for
 from randfolio.sampling.walks.exchange.setup import focused, rematched, set_up, trades_positions, tries_a_move
 
 CONDENSING_SWEEPS = 4
+FIRST_MATCHINGS = 4  # which serve only until the names are rematched
 MOST_DESIGNS = 4
 REMATCHED_AT = (2, 6)  # stretches of the warm-up. Only a slow walk has six
 
@@ -39,12 +40,12 @@ class ExchangeWalk(Walk):
             self._limits, self.sweep = arrays_of(problem.system, for_walk=True), problem.system.n // 4 + 1
             self.learn(np.array([[problem.point, *(self._scattered(0, rng) for _ in range(4))]]))
         else:
-            self.setup = set_up(problem, rng)
-            self.sweep = 400 // tries_a_move(problem).sum() if self.setup.round_moves else problem.system.n
+            self.setup = set_up(problem, rng, FIRST_MATCHINGS) if trades_positions(problem) else set_up(problem, rng)
+            self.sweep = 400 // int(tries_a_move(problem).sum()) if self.setup.round_moves else problem.system.n
 
     @classmethod
     def cost(cls, problem: Problem) -> float:
-        return tries_a_move(problem).sum() / 8 if trades_positions(problem) else 1.0
+        return int(tries_a_move(problem).sum()) / 8 if trades_positions(problem) else 1.0
 
     def start(self, number: int, rng: np.random.Generator) -> Chain:
         chain = Chain(self._scattered(number, rng), rng.integers(2**64, dtype=np.uint64))
