@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ import randfolio as rf
 from randfolio.config.mandate import Mandate
 from randfolio.config.study import ScoreRules, UniverseRules
 from randfolio.data.synthetic import synthetic_panel
-from randfolio.geometry.body import system_of
+from randfolio.geometry.body import body_from, system_of
 from randfolio.sampling.diagnostics import Monitor, largest_rhat, smallest_ess
 from randfolio.study.covariance import estimate_risk
 from randfolio.study.formation import form
@@ -29,6 +30,7 @@ HERE = Path(__file__).parent
 DEFAULTS = yaml.safe_load((HERE.parents[1] / "config" / "config.yaml").read_text())
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 FOLDER = tempfile.TemporaryDirectory()
+NON_TARGET_STYLES = ("beta", "idiosyncratic_vol", "sales_growth", "liquidity")
 RELEASE = "4080161"
 SIZES = [
     (500, 6, 400, 0),
@@ -97,8 +99,40 @@ def study_law(options):
     beside_the_release("The study's law", bodies, options)
 
 
+def paper_draws(options):
+    """Most of the target `paper`: one month's draws for DMF, and for each variant of it."""
+    print("| Month | Seconds | Before | Ratio | Without stock bands | Before |")
+    for month in options.months if options.results else ():
+        stored = rf.load_month(options.results, "dmf", month)
+        system, alpha = system_of(stored.body), stored.benchmark
+        is_free = np.array([name.split()[-1] in NON_TARGET_STYLES for name in system.rows.names])
+        variants = [
+            (replace(system, lower=np.zeros(system.n), upper=np.ones(system.n)), alpha, 400),
+            (system, alpha, 1000),
+        ]
+        variants += [(system, times * alpha, 400) for times in (0.01, 0.1, 5, 10)]
+        variants += [
+            (replace(system, rows=system.rows.take(~each)), alpha, 400) for each in (is_free, system.rows.is_group)
+        ]
+        seconds = []
+        for changed, shape, count in [*variants, (replace(system, ellipsoids=()), alpha, 400)]:
+            save(body_from(system.n, changed), shape)
+            seconds.append(
+                [timed(sys.executable, "randfolio", count, 1, each)["seconds"] for each in (None, options.before)]
+            )
+        (now, before), (free, free_before) = np.sum(seconds, axis=0), seconds[0]
+        print(
+            f"| {month} | {now:.0f} | {before:.0f} | {before / now:.1f} | {free:.0f} | {free_before:.0f} |", flush=True
+        )
+
+
 def thin_band(options):
     beside_the_release("A thin band", {"α = 2": (cases(600)["α = 2, thin band"][0], np.full(600, 2.0))}, options)
+
+
+def uniform_law(options):
+    bodies = {"synthetic": (synthetic(600, max_variance=None)[0], None)}
+    beside_the_release("The uniform law", bodies, options)
 
 
 def release():
@@ -144,7 +178,19 @@ def scaling(options):
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (study_law, thin_band, uniform, peer_law, scaling, study, paper, study_scaling)
+        part.__name__: part
+        for part in (
+            study_law,
+            paper_draws,
+            thin_band,
+            uniform_law,
+            uniform,
+            peer_law,
+            scaling,
+            study,
+            paper,
+            study_scaling,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

@@ -1,11 +1,12 @@
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
 
 from randfolio.stats.holm import holm
 
 
+@settings(max_examples=12)  # statsmodels collects all garbage in each call
 @given(st.lists(st.floats(0, 1) | st.sampled_from([0.01, np.nan]), max_size=9))
 def test_holm_matches_statsmodels_on_what_was_tested(p_values):
     p_values = np.array([0.02, *p_values])

@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from randfolio.arrays import Floats, Seed
 from randfolio.errors import ConvergenceWarning, InputError, unknown_name
@@ -15,6 +14,7 @@ from randfolio.sampling.choice import METHODS, ROUNDINGS, alternative, choose
 from randfolio.sampling.diagnostics import RHAT_LIMIT, VIOLATION_LIMIT, Diagnostics, Monitor, largest_violation
 from randfolio.sampling.draws import Draws
 from randfolio.sampling.driver import Run, run_chains, target_ess
+from randfolio.sampling.one_thread import one_thread
 from randfolio.sampling.problem import Gaussian, Problem, pose
 from randfolio.sampling.walks.registry import WALKS, make_walk
 
@@ -54,7 +54,7 @@ def sample(
         if name not in valid:
             raise InputError(f"{kind}: {unknown_name(kind, name, valid)}")
     set_up, *streams, trial = _generators(seed, 2 + chains)
-    with threadpool_limits(1):  # the products are small, and must round alike on any number of cores
+    with one_thread():
         problem = pose(body, alpha, target)
         proposals = max_moves or _default_moves(problem, count, cost=max(body.n, 20) / 2)
         method = choose(problem, walk, rounding, 3 * count / proposals, trial)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from randfolio.arrays import Flags, Floats, Seed
 from randfolio.errors import ConvergenceWarning, InputError, listing
 from randfolio.geometry.body import Body, system_of
 from randfolio.geometry.inputs import finite, numbers, vector, whole
 from randfolio.geometry.labels import Labels, in_one_order, is_positional
+from randfolio.sampling.one_thread import one_thread
 from randfolio.sampling.rebalancing.pilot import Pace, find_pace
 from randfolio.sampling.rebalancing.review import Review
 
@@ -65,7 +65,7 @@ def rebalance(
         raise InputError(f"max_turnover must be above 0, not {budgets.min():g}. It is one-way: 0.2 is 20%.")
     held, reach = held / unit, (2 * budgets - sold) / unit
     states = rng.integers(2**64, size=len(held), dtype=np.uint64)
-    with threadpool_limits(1):
+    with one_thread():
         review = Review(body, alpha)
         starts, allowed = review.starts(held, reach)
         # The rows with the least and the most room left are likely to be the slowest.
