@@ -112,7 +112,7 @@ def test_another_seed_and_twice_the_moves_differ_by_the_claimed_error(frames):
     moves = 2 * int(managed(short).tables["manager_reviews"]["moves"].max())
     runs = pd.concat(
         managed(short, sampling={"seed": seed}, managers={"moves": moves if seed % 2 else None}).tables["leaning"]
-        for seed in range(16)
+        for seed in range(16, 32)
     )
     for name in ("gain", "exposure_gain"):
         error = runs[f"{name}_monte_carlo_se"].mean()
