@@ -33,12 +33,12 @@ FOLDER = tempfile.TemporaryDirectory()
 NON_TARGET_STYLES = ("beta", "idiosyncratic_vol", "sales_growth", "liquidity")
 RELEASE = "4080161"
 SIZES = [
-    (500, 6, 400, 0),
-    (5000, 6, 400, 0),
-    (500, 60, 400, 0),
-    (500, 6, 4000, 0),
-    (500, 6, 400, 20),
-    (500, 6, 400, 200),
+    (500, 3, 400, 0),
+    (5000, 3, 400, 0),
+    (500, 30, 400, 0),
+    (500, 3, 4000, 0),
+    (500, 3, 400, 20),
+    (500, 3, 400, 200),
 ]
 FILE = f"{FOLDER.name}/body.npz"
 
