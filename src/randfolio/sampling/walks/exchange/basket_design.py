@@ -41,7 +41,7 @@ def design_baskets(
     movable = np.flatnonzero(np.bincount(groups)[groups] > 1)
     reach, effects = _scales(problem, seen, movable)
     thin = int((np.median(np.abs(effects[movable]), axis=0) > 1 / THIN).sum())
-    has_groups, order = np.ptp(groups[movable]) > 0, movable[np.argsort(groups[movable], kind="stable")]
+    has_groups, order = bool(np.ptp(groups[movable])), movable[np.argsort(groups[movable], kind="stable")]
     size = min(LEAST_NAMES + thin * (1 + has_groups), len(movable))
     with_budget = _padded(np.column_stack([BUDGET_STIFFNESS * reach / np.median(reach[movable]), effects]))
 
