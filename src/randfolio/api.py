@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 import scipy.linalg  # noqa: F401  its BLAS must be loaded before threads are limited
-from threadpoolctl import threadpool_limits
 
 from randfolio import progress
 from randfolio.config.resolve import resolve, written
@@ -23,6 +22,7 @@ from randfolio.geometry.inputs import whole
 from randfolio.pipeline.fingerprints import named_files
 from randfolio.pipeline.memory import MemoryStore
 from randfolio.results import StudyResults
+from randfolio.sampling.one_thread import one_thread
 from randfolio.study import jobs, stored
 from randfolio.study.steps.clean import keep_panel
 
@@ -125,7 +125,7 @@ class Study:
         settings = self._settings.model_copy(
             update={"signal": self._settings.signal.model_copy(update={"path": str(path)})}
         )
-        with threadpool_limits(1):
+        with one_thread():
             self._keep_panel()
             self._do_once([jobs.plan_months(settings)])
         signal.read_signal(settings).run(self._store)
@@ -133,7 +133,7 @@ class Study:
 
     def check(self) -> Check:
         """Restate each mandate, and try it on a few months: how much room its limits leave, and which conflict."""
-        with threadpool_limits(1):
+        with one_thread():
             self._keep_panel()
             self._do_once([jobs.plan_months(self._settings)])
             return check_mandates(self._store, self._settings)
@@ -157,7 +157,7 @@ class Study:
         allowed = progress.cores.set(self._cores)
         try:
             # Sums must round as in the workflow. The warnings' filter is one for all threads, so it is set out here.
-            with threadpool_limits(1), warnings.catch_warnings():
+            with one_thread(), warnings.catch_warnings():
                 warnings.simplefilter("ignore", ConvergenceWarning)  # the diagnostics table and the findings flag it
                 self._keep_panel()
                 self._do_once(jobs.up_to_bodies(settings, list(settings.mandates) if with_paths else []))

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -206,8 +207,9 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     options.before = (options.before or release()).resolve()
-    save(*synthetic(100))
-    for source in (None, options.before):  # so that no timed run compiles
+    body, benchmark = synthetic(150)
+    for alpha, source in product([benchmark, None], [None, options.before]):  # so that no timed run compiles
+        save(body, alpha)
         timed(sys.executable, "randfolio", 1, source=source)
     for name in options.only:
         parts[name](options)

@@ -7,10 +7,13 @@ from scipy import stats
 
 import randfolio as rf
 from randfolio.sampling.problem import pose
+from randfolio.sampling.walks.exchange.crumbs import redraw_crumbs
 from randfolio.sampling.walks.exchange.kernel import state_of
-from randfolio.sampling.walks.exchange.positions import trade_positions
+from randfolio.sampling.walks.exchange.lots import Lots, move_lots
+from randfolio.sampling.walks.exchange.positions import list_positions, trade_positions
 from randfolio.sampling.walks.exchange.running_sums import recompute
 from randfolio.sampling.walks.exchange.setup import TRIES_A_MOVE, listed_by
+from randfolio.sampling.walks.exchange.shortlist import shortlist_for, sides_of
 from randfolio.sampling.walks.exchange.walk import ExchangeWalk
 from randfolio.sampling.walks.pair_law import redraw_pair
 
@@ -156,30 +159,67 @@ def test_one_move_keeps_the_truncated_beta(a, b, x_low, y_low):
     assert stats.kstest((above - bottom) / (top - bottom), "uniform").pvalue > 1e-4
 
 
-@pytest.mark.parametrize("kind", range(len(TRIES_A_MOVE)))
-def test_each_kind_of_position_trade_keeps_the_law_by_itself(kind):
-    """Exact draws stay exact under many trades and no Gibbs step, which could otherwise hide a bias."""
+@pytest.fixture(scope="module")
+def small_body():
+    """The walk's set-up on it, and a check of one kind of move."""
     alpha, rng = np.r_[0.5, 0.3, np.geomspace(0.1, 0.004, 12)], np.random.default_rng(6)
     exposure, shape = rng.standard_normal((1, 14)), np.diag(rng.uniform(0.5, 2, 14)) + 0.1
     body = rf.Body(14, [rf.Bounds(0, 0.7), rf.Linear(exposure, -0.5, 0.6), rf.Quadratic(shape, 0.7)])
-    moved, exact = np.split(rf.sample(body, 2 * DRAWS, alpha, walk="rejection", seed=1).weights, 2)
-    setup = ExchangeWalk(pose(body, alpha, None), "auto", rng).setup
-    slow, slow_chance = listed_by(np.resize([5.0, 0, 1], 14), 100)
-    tries = 320 * (np.arange(len(TRIES_A_MOVE)) == kind)
+    starts, exact = np.split(rf.sample(body, 2 * DRAWS, alpha, walk="rejection", seed=1).weights, 2)
+    setup = ExchangeWalk(pose(body, alpha, None), "auto", rng).trades.setup
     # Uneven chances, as under tight caps.
-    proposals = setup.proposals._replace(tries=tries, split_share=0.15, slow=slow, slow_chance=slow_chance)
-    chain, before = state_of(moved[0], setup), moved.copy()
-    for weights, state in zip(moved, rng.integers(2**64, size=DRAWS, dtype=np.uint64), strict=True):
-        recompute(weights, setup.limits, chain.sums)
-        trade_positions(weights, state, setup.limits, chain.sums, proposals, chain.scratch)
-    assert (np.abs(moved - before).max(axis=1) > 1e-3).mean() > 0.5
+    slow, slow_chance = listed_by(np.resize([5.0, 0, 1], 14), 100)
+    setup = setup._replace(proposals=setup.proposals._replace(split_share=0.15, slow=slow, slow_chance=slow_chance))
 
     def statistics(weights):
-        held = {f"names above {size}": (weights > size).sum(axis=1) * 1.0 for size in (1e-40, 1e-10, 0.01, 0.2)}
+        held = {f"names above {size}": (weights > size).sum(axis=1) * 1.0 for size in (1e-40, 1e-10, 0.01, 0.03, 0.2)}
         return describe(weights, exposure, shape) | held | {"smallest names": weights[:, -6:].sum(axis=1)}
 
-    assert body.violation(moved).max() < 1e-12
-    assert_same_law(statistics(moved), statistics(exact))
+    def assert_keeps_the_law(move, proposals):
+        """Exact draws stay exact under many such moves and no Gibbs step, which could otherwise hide a bias."""
+        moved, chain = starts.copy(), state_of(starts[0], setup)
+        states = np.random.default_rng(7).integers(2**64, size=DRAWS, dtype=np.uint64)
+        _move_each(move, moved, states, setup._replace(proposals=proposals), chain)
+        assert (np.abs(moved - starts).max(axis=1) > 1e-3).mean() > 0.5
+        assert body.violation(moved).max() < 1e-12
+        assert_same_law(statistics(moved), statistics(exact))
+
+    return setup, assert_keeps_the_law
+
+
+def _move_each(move, portfolios, states, setup, chain):
+    for weights, state in zip(portfolios, states, strict=True):
+        recompute(weights, setup.limits, chain.sums)
+        list_positions(weights, setup.proposals, chain.scratch)
+        move((weights, state, setup.limits, chain.sums, setup.proposals), chain)
+
+
+@pytest.mark.parametrize("kind", range(len(TRIES_A_MOVE)))
+def test_each_kind_of_position_trade_keeps_the_law_by_itself(small_body, kind):
+    setup, assert_keeps_the_law = small_body
+    proposals = setup.proposals._replace(tries=320 * (np.arange(len(TRIES_A_MOVE)) == kind))
+    assert_keeps_the_law(lambda given, chain: trade_positions(*given, chain.scratch), proposals)
+
+
+@pytest.mark.parametrize(("part_share", "aimed_share"), [(0.0, 0.0), (0.0, 0.8), (0.5, 0.2)])
+def test_lots_keep_the_law_by_themselves(small_body, part_share, aimed_share):
+    """Positions start high, so that crumbs are large enough to matter."""
+    setup, assert_keeps_the_law = small_body
+    proposals, sides = setup.proposals, sides_of(setup.limits, np.array([0, 0]), np.array([True, False]))
+    lots = Lots(sides, 100, 0.06, 0.4, part_share, aimed_share, proposals.slow, proposals.slow_chance)
+    found, odds = shortlist_for(sides), np.empty(14)
+    assert_keeps_the_law(
+        lambda given, chain: move_lots(*given, lots, chain.scratch, found, odds),
+        proposals._replace(least_position=0.05),
+    )
+
+
+def test_crumbs_keep_the_law_by_themselves(small_body):
+    setup, assert_keeps_the_law = small_body
+    names = np.tile(np.arange(14), 8)
+    assert_keeps_the_law(
+        lambda given, chain: redraw_crumbs(*given, names, chain.scratch), setup.proposals._replace(least_position=0.1)
+    )
 
 
 @pytest.mark.parametrize("alpha", [None, skewed(12, 0.5)])

@@ -1,4 +1,4 @@
-"""Baskets, and the shortcuts in single precision, against exact laws and exact arithmetic."""
+"""Baskets, lots and the shortcuts, against exact laws and exact arithmetic."""
 
 import math
 
@@ -10,10 +10,14 @@ from laws import assert_mean, assert_same_law, rejection
 from scipy import stats
 
 import randfolio as rf
+from randfolio.geometry.body import system_of
+from randfolio.sampling.diagnostics import Monitor
+from randfolio.sampling.driver import run_chains
 from randfolio.sampling.problem import pose
-from randfolio.sampling.walks.exchange import running_sums
+from randfolio.sampling.walks.exchange import lot_design, running_sums
 from randfolio.sampling.walks.exchange.positions import _is_under
 from randfolio.sampling.walks.exchange.screen import passes, screen_of, set_levels
+from randfolio.sampling.walks.exchange.shortlist import list_takers, shortlist_for, sides_of
 from randfolio.sampling.walks.exchange.walk import ExchangeWalk
 
 N, DRAWS = 12, 10_000
@@ -26,11 +30,12 @@ LAWS = {
 }
 
 
-def all_kinds_of_limit(alpha, is_factored, has_distance):
+def all_kinds_of_limit(alpha, is_factored, has_distance, is_variance=False):
     """A body, its exact draws and their statistics. Each limit is set at a quantile of what the others leave."""
     rng = np.random.default_rng(1)
     rows, loadings, specific = rng.standard_normal((2, N)), rng.standard_normal((N, 2)), rng.uniform(0.5, 2, N)
     matrix, center = loadings @ loadings.T + np.diag(specific), alpha / alpha.sum()
+    origin = 0 * center if is_variance else center
 
     def propose(count):
         weights = np.empty((count, N))
@@ -40,7 +45,7 @@ def all_kinds_of_limit(alpha, is_factored, has_distance):
 
     def describe(w):
         found = {"largest": w.max(axis=1), "band": w @ rows[0], "thin": w @ rows[1], "group": w @ OTHER}
-        found |= {"risk": (((w - center) @ matrix) * (w - center)).sum(axis=1), "away": np.abs(w - center).sum(axis=1)}
+        found |= {"risk": (((w - origin) @ matrix) * (w - origin)).sum(axis=1), "away": np.abs(w - center).sum(axis=1)}
         return found | {"squares": (w**2).sum(axis=1)} | {f"name {k}": w[:, k] for k in range(N)}
 
     thin = (0.4, 0.46) if alpha.min() >= 1 and not has_distance else (0.1, 0.8)
@@ -59,7 +64,7 @@ def all_kinds_of_limit(alpha, is_factored, has_distance):
         rf.Bounds(0, ends["largest"][1]),
         rf.Linear(GROUP, 0.55, 0.55),
         *(rf.Linear(row, *ends[name]) for name, row in [("band", rows[0]), ("thin", rows[1]), ("group", OTHER)]),
-        rf.Quadratic(rf.FactorCovariance(loadings, specific) if is_factored else matrix, ends["risk"][1], center),
+        rf.Quadratic(rf.FactorCovariance(loadings, specific) if is_factored else matrix, ends["risk"][1], origin),
         *([rf.Turnover(center, ends["away"][1] / 2)] if has_distance else []),
     ]
     return rf.Body(N, limits), rejection(propose, is_inside, DRAWS), describe
@@ -89,6 +94,47 @@ def test_the_walk_matches_rejection_under_all_kinds_of_limit_together(law, covar
     assert_same_law(describe(draws.weights), describe(exact))
 
 
+@pytest.mark.parametrize("has_distance", [False, True])
+def test_lots_under_a_tangent_plane_match_rejection(has_distance, monkeypatch):
+    monkeypatch.setattr(running_sums, "LONG_GRADIENT", 0)
+    monkeypatch.setattr(lot_design, "MOST_FIT", 1)
+    body, exact, describe = all_kinds_of_limit(LAWS["small"], False, has_distance, is_variance=True)
+    problem, rng = pose(body, LAWS["small"], None), np.random.default_rng(4)
+    walk = ExchangeWalk(problem, "auto", rng)
+    chains = [walk.start(number, rng) for number in range(4)]
+    weights = run_chains(walk, chains, Monitor(problem.system, problem.alpha, rng), DRAWS, 10**8).weights
+    assert walk.trades.inside_share < 0.95 and len(walk.trades.setup.limits.shapes) == 0
+    assert (walk.trades.setup.lots.tries == 0) == has_distance
+    assert body.violation(weights).max() < 1e-11
+    assert_same_law(describe(weights), describe(exact))
+
+
+def test_a_plane_far_from_its_cap_is_not_used():
+    """Among independent stocks, variance comes from concentration, which no plane can limit."""
+    alpha, rng = np.full(200, 0.01), np.random.default_rng(5)
+    problem = pose(rf.Body(200, [rf.Variance(np.eye(200), 0.06)]), alpha, None)
+    walk = ExchangeWalk(problem, "auto", rng)
+    chains = [walk.start(number, rng) for number in range(4)]
+    assert run_chains(walk, chains, Monitor(problem.system, alpha, rng), 100, 10**7).mixed
+    assert len(walk.trades.setup.limits.unwalked) == 0
+
+
+@given(seed=st.integers(0, 2**32), n=st.integers(2, 600), size=st.floats(1e-3, 1))
+def test_a_shortlist_has_every_name_that_fits_and_none_that_is_far_from_it(seed, n, size):
+    rng = np.random.default_rng(seed)
+    rows, weights = rng.standard_normal((3, n)), np.full(n, 1 / n)
+    lower, upper = rows @ weights - rng.uniform(0, 0.3, 3), rows @ weights + rng.uniform(0, 0.3, 3)
+    limits = running_sums.arrays_of(system_of(rf.Body(n, [rf.Linear(rows, lower, upper)])))
+    sides = sides_of(limits, np.arange(6) % 3, np.arange(6) < 3)
+    values, found, holder = weights @ limits.columns, shortlist_for(sides), int(rng.integers(n))
+    listed = found.names[: list_takers(found, sides, values, holder, size)]
+    after = values + size * (limits.columns - limits.columns[holder])
+    excess = np.maximum(limits.row_lower - after, after - limits.row_upper)[:, :3]
+    assert set(np.flatnonzero((excess <= 0).all(axis=1))) <= set(listed)
+    assert (np.diff(listed) > 0).all()
+    assert (excess[listed] <= size * np.ptp(limits.columns[:, :3], axis=0) / 126).all()
+
+
 @pytest.mark.parametrize("alpha", [1, 2])
 def test_three_thin_bands_among_300_names_leave_a_dirichlet_in_each_group(alpha):
     """Pair trades alone would hardly move a total. Each is nearly flat in its band, since the band is so thin."""
@@ -106,7 +152,7 @@ def test_baskets_keep_each_groups_total_and_span_all_else(seed, n, width):
     rng = np.random.default_rng(seed)
     group, row = np.arange(n) < rng.integers(1, n), rng.standard_normal(n)
     body = rf.Body(n, [rf.Linear(group, *[group.mean()] * 2), rf.Linear(row, row.mean() - width, row.mean() + width)])
-    baskets = ExchangeWalk(pose(body, None, None), "auto", rng).baskets
+    baskets = ExchangeWalk(pose(body, None, None), "auto", rng).trades.baskets
     directions = np.zeros((len(baskets.names), n))
     np.add.at(directions, (np.arange(len(directions))[:, None], baskets.names), baskets.amounts)
     directions /= np.maximum(np.abs(directions).max(axis=1, keepdims=True), 1e-300)

@@ -17,6 +17,7 @@ rule form_universes:
     params:
         **doing(jobs.form_universes(settings), *MARKET_CODE, "study/universe.py", "study/scores.py", "study/formation.py"),
         stamps=file_stamps(benchmark_files),
+    priority: 1
     resources:
         mem_mb=PANEL_MB,
         runtime=10,

@@ -50,6 +50,10 @@ class Rows:
         return np.asarray(((self.matrix == 0) | (self.matrix == 1)).all(axis=1))
 
     @property
+    def is_one_of_many_groups(self) -> Flags:
+        return self.is_group & (len(self) > MANY_ROWS)
+
+    @property
     def main(self) -> "Rows":
         """All but the smaller groups, if there are many rows."""
         if len(self) <= MANY_ROWS:

@@ -76,12 +76,12 @@ class System:
         """Their matrix on the weights that are not pinned, under a row of zeros so that it is never empty."""
         return np.vstack([np.zeros(self.n), self.equalities()[0]])[:, self.free]
 
-    def violation(self, weights: Floats) -> Floats:
+    def violation(self, weights: Floats, bounds: bool = True) -> Floats:
         """The worst breach by each portfolio, 0 if none: (..., n) to (...). `Body.violation` gives the units."""
         rows = self.rows.in_unit_scale()
         values = weights @ rows.matrix.T
         in_weight = [
-            np.maximum(self.lower - weights, weights - self.upper).max(axis=-1),
+            *([np.maximum(self.lower - weights, weights - self.upper).max(axis=-1)] if bounds else []),
             np.maximum(rows.lower - values, values - rows.upper).max(axis=-1, initial=0.0),
             *(rule.breach(weights) for rule in self.rules),
         ]

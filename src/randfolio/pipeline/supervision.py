@@ -60,7 +60,8 @@ def announce_failure(out: Layout) -> None:
 def job(log: str) -> Iterator[None]:
     """Run a workflow job: everything goes to its log, and warnings to the terminal too."""
     import scipy.linalg  # noqa: F401  its BLAS must be loaded before threads are limited
-    from threadpoolctl import threadpool_limits
+
+    from randfolio.sampling.one_thread import one_thread
 
     to_file, to_terminal = logging.FileHandler(log, "w", encoding="utf-8"), logging.StreamHandler()
     to_terminal.setLevel(logging.WARNING)
@@ -68,7 +69,7 @@ def job(log: str) -> Iterator[None]:
     logger.handlers, logger.propagate = [to_file, to_terminal], False
     logger.setLevel(logging.INFO)
     try:
-        with threadpool_limits(1):  # sums must round alike whatever the number of cores
+        with one_thread():  # sums must round alike whatever the number of cores
             yield
     except InputError as error:
         logger.error("%s", error)

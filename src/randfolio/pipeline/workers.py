@@ -26,6 +26,10 @@ from typing import Any, NoReturn
 ADDRESS = "RANDFOLIO_WORKERS"
 _STEPS = (f"randfolio.study.steps.{name}" for name in ("plan", "bodies", "sample"))
 PRELOADED = ("pyarrow.dataset", "scipy.optimize", "randfolio.pipeline.disk", *_STEPS)
+# These wait until no job does, since only the last jobs need them.
+LATER = ("scipy.stats", "statsmodels.regression.linear_model", "matplotlib.figure", "randfolio.pipeline.report")
+# Each month makes and drops arrays of some megabytes. By default glibc hands them back, and faults them in again.
+ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 
 
 def start() -> None:
@@ -36,7 +40,7 @@ def start() -> None:
         atexit.register(shutil.rmtree, address.parent, ignore_errors=True)
         listener.bind(str(address))
         listener.listen(128)
-        environment = os.environ | dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1")
+        environment = ALLOCATOR | os.environ | dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1")
         command = [sys.executable, "-P", "-m", __name__, str(listener.fileno())]
         server = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=environment)
         atexit.register(server.communicate)  # which closes its input, and so ends it
@@ -61,7 +65,12 @@ def _serve(listener: socket.socket) -> None:
     for name in PRELOADED:
         import_module(name)
     gc.freeze()  # or each worker's collections would walk, and so copy, all that was imported
-    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+    later = list(LATER)
+    while sys.stdin not in (ready := select.select([listener, sys.stdin], [], [], 0.2 if later else None)[0]):
+        if not ready:
+            import_module(later.pop(0))
+            gc.freeze()
+            continue
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 listener.close()

@@ -1,6 +1,7 @@
 """A table as LaTeX, for the packages booktabs and longtable."""
 
 import re
+from functools import lru_cache
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ def as_latex(table: pd.DataFrame, source: str) -> bytes:
     """A wide table comes in parts, each under the leading columns that name its rows. The last line names the data."""
     is_key = [name in _KEYS or not pd.api.types.is_numeric_dtype(table[name]) for name in table]
     keys = min([*is_key, False].index(False), 3)
-    cells, width = [list(map(_cell, table[name])) for name in table], MOST_COLUMNS - keys
+    cells, width = [list(map(_cell, table[name].tolist())) for name in table], MOST_COLUMNS - keys
     environment, lines = "tabular" if len(table) <= LONGEST_TABULAR else "longtable", []
     for first in range(keys, max(table.shape[1], keys + 1), width):
         shown = [*range(keys), *range(first, min(first + width, table.shape[1]))]
@@ -49,6 +50,7 @@ def _cell(value: object) -> str:
     return rf"${digits} \times 10^{{{int(power)}}}$" if power else f"${digits}$"
 
 
+@lru_cache(maxsize=4096)
 def _text(text: str) -> str:
     return re.sub(
         r"[\\~^<>|[*−α&%$#_{}]", lambda found: _ESCAPES.get(found[0], rf"\{found[0]}"), " ".join(text.split())

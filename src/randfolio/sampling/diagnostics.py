@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from randfolio.arrays import Flags, Floats
+from randfolio.arrays import Flags, Floats, Ints
 from randfolio.geometry.shapes import Distance, Ellipsoid
 from randfolio.geometry.system import System
 from randfolio.sampling.mixing import bulk_ess, rank_rhat
@@ -43,22 +43,26 @@ class Monitor:
         self._norms, self._rules = system.norms, system.rules
         bands = system.rows.bands.main.matrix
         self._linear = np.vstack([bands, rng.standard_normal((PROJECTIONS, system.n))]).T
-        self._largest = np.argsort(-sizes * system.free, kind="stable")[:LARGEST_NAMES]
+        self._largest = largest_names(sizes * system.free)
 
     def __call__(self, weights: Floats) -> Floats:
         """(draws, n) to (draws, statistics)."""
         held = _without(weights, 1e-13)
-        loads = [_load(each, held) for each in self._norms]
+        loads = [_load(each, held, 0.0) for each in self._norms]
         loads += [(rule.sizes(weights) > rule.above).sum(axis=1) for rule in self._rules]
         squares = np.einsum("ij,ij->i", held, held)
         return np.column_stack([held @ self._linear, weights[:, self._largest], squares, *loads])
 
 
+def largest_names(sizes: Floats) -> Ints:
+    return np.argsort(-sizes, kind="stable")[:LARGEST_NAMES]
+
+
 def largest_violation(system: System, weights: Floats) -> float:
     """That of `System.violation`, but quicker if the (draws, n) portfolios hold few names."""
-    held = _without(weights, 1e-18)
-    loads = [_load(each, held).max() - 1 for each in system.ellipsoids]
-    return float(np.max([replace(system, ellipsoids=()).violation(weights).max(), *loads]))
+    loads = [_load(each, weights, 1e-18).max() - 1 for each in system.ellipsoids]
+    outside = np.maximum(system.lower - weights.min(axis=0), weights.max(axis=0) - system.upper).max() / system.unit
+    return float(np.max([outside, replace(system, ellipsoids=()).violation(weights, bounds=False).max(), *loads]))
 
 
 def _without(weights: Floats, dust: float) -> Floats:
@@ -66,18 +70,21 @@ def _without(weights: Floats, dust: float) -> Floats:
     return weights * (np.abs(weights) > dust)
 
 
-def _load(norm: Ellipsoid | Distance, held: Floats) -> Floats:
-    if isinstance(norm, Distance) or norm.given is None or np.count_nonzero(held[-1]) > held.shape[1] / 4:
-        return norm.load(held)
+def _load(norm: Ellipsoid | Distance, weights: Floats, dust: float) -> Floats:
+    if isinstance(norm, Distance) or norm.given is None or (np.abs(weights[-1]) > dust).mean() > 1 / 4:
+        return norm.load(_without(weights, dust) if dust else weights)
     from randfolio.sampling.walks.sparse_loads import sparse_form
 
     pull = norm.given @ norm.center
-    return (sparse_form(held, norm.given) - 2 * (held @ pull) + norm.center @ pull) / norm.limit
+    return (sparse_form(weights, norm.given, dust) - 2 * (weights @ pull) + norm.center @ pull) / norm.limit
 
 
 def smallest_ess(trace: Floats) -> float:
     """The least bulk ESS in a (chains, draws, statistics) trace; 0 if nothing ever moved."""
-    sizes = each_ess(trace)
+    return smallest_of(each_ess(trace))
+
+
+def smallest_of(sizes: Floats) -> float:
     return float(sizes.min()) if np.isfinite(sizes).any() else 0.0
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from randfolio.arrays import Floats, Ints
-from randfolio.sampling.diagnostics import RHAT_LIMIT, Monitor, each_ess, largest_rhat, smallest_ess
+from randfolio.sampling.diagnostics import RHAT_LIMIT, Monitor, each_ess, largest_rhat, smallest_ess, smallest_of
 from randfolio.sampling.walks.base import Chain, Walk
 
 LEAST_ESS = 400  # R-hat and ESS are themselves unreliable below this
@@ -77,7 +77,7 @@ def _run(walk: Walk, chains: Sequence[Chain], advance: Advance, count: int, max_
         if ess >= target:
             sizes = each_ess(trace)
             lagging = np.argsort(sizes)[: min(LAGGING, np.isfinite(sizes).sum())]
-            ess = float(sizes.min()) if len(lagging) else 0.0
+            ess = smallest_of(sizes)
         rhat = largest_rhat(trace) if ess >= target else None
         if rhat is not None and rhat < RHAT_LIMIT:
             break
@@ -108,7 +108,7 @@ def _warm_up(walk: Walk, chains: Sequence[Chain], advance: Advance, budget: int)
         spent += walk.tune(chains, (budget - spent) // 2)
         thin = max(1, min(thin, (budget - spent) // WARM_UP_RECORDS))
         visited, trace = advance(WARM_UP_RECORDS, thin)
-        walk.learn(np.stack(visited))
+        walk.learn(visited)
         settled = stretch > 0  # the first stretch holds the starts themselves
         spent += WARM_UP_RECORDS * thin
         ess = max(smallest_ess(trace), 1.0)

@@ -64,10 +64,14 @@ def _normal_scores(series: Floats) -> Floats:
     keys.view(np.float64).sort()
     order, keys = keys & last_bits, keys | last_bits
     scores = np.empty_like(values)
-    for row, has_ties in enumerate((keys[:, 1:] == keys[:, :-1]).any(axis=1)):
-        if has_ties:
-            _, place, ties = np.unique(values[row], return_inverse=True, return_counts=True)
-            scores[row] = quantiles[2 * np.cumsum(ties) - ties - 1][place]
-        else:
+    for row, is_new in enumerate(keys[:, 1:] != keys[:, :-1]):
+        if is_new.all():
             scores[row, order[row]] = quantiles[::2]
+            continue
+        ordered = values[row, order[row]]
+        if (ordered[1:] < ordered[:-1]).any():  # some differ only in those last bits
+            order[row] = order[row, np.argsort(ordered, kind="stable")]
+            ordered = values[row, order[row]]
+        edges = np.concatenate([[0], np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, [size]])
+        scores[row, order[row]] = np.repeat(quantiles[edges[:-1] + edges[1:] - 1], edges[1:] - edges[:-1])
     return scores.reshape(series.shape)

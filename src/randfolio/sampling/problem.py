@@ -53,6 +53,13 @@ class Problem:
         return self.starts[chain % len(self.starts)]
 
     @cached_property
+    def movable(self) -> Ints:
+        """The names that share their group with another, group by group."""
+        assert self.groups is not None
+        order = np.argsort(self.groups, kind="stable")
+        return order[np.bincount(self.groups)[self.groups[order]] > 1]
+
+    @cached_property
     def frame(self) -> Frame:
         return null_frame(self.system, self.point)
 

@@ -85,11 +85,13 @@ def write_formation(folder: Store, formation: Formation) -> None:
 
 def read_formation(store: Store, batch: str, month: pd.Period) -> Formation:
     frame = store.frame(f"formations/{batch}/{month}.parquet")
-    index, names = pd.Index(frame.pop("asset")), list(frame.columns)
-    styles = [name.removeprefix(SCORE) for name in names if name.startswith(SCORE)]
-    listed = pd.DataFrame({name: frame.pop(name).array for name in names if not name.startswith(SCORE)}, index)
-    is_member = members_among(listed)
-    return Formation(month, listed, pd.DataFrame(frame.to_numpy(np.float64)[is_member], index[is_member], styles))
+    index, names = pd.Index(frame["asset"]), frame.columns.tolist()
+    own = {name: frame[name].array for name in names if name != "asset" and not name.startswith(SCORE)}
+    places = [place for place, name in enumerate(names) if name.startswith(SCORE)]
+    is_member = members_among(listed := pd.DataFrame(own, index, copy=False))
+    scores = frame.take(places, axis=1).to_numpy(np.float64)[is_member]
+    styles = [names[place].removeprefix(SCORE) for place in places]
+    return Formation(month, listed, pd.DataFrame(scores, index[is_member], styles, copy=False))
 
 
 def write_draws(folder: Store, month: pd.Period, assets: pd.Index, weights: Floats, diagnostics: Diagnostics) -> None:

@@ -30,9 +30,11 @@ def write_body(folder: Store, month: pd.Period, body: Body, widened: list[Wideni
     system, n = system_of(body), body.n
     ellipsoids = system.ellipsoids
     is_factored = bool(ellipsoids) and all(each.specific is not None for each in ellipsoids)
-    shapes = _stacked([each.factors if is_factored else each.root for each in ellipsoids], n)
+    roots = [each.factors if is_factored else each.root for each in ellipsoids]
     steps = ROOT_STEP * np.sqrt([each.limit for each in ellipsoids])[:, None, None]
-    is_rounded = shapes.shape[1] >= LONG_ROOT and bool((np.abs(shapes) < 2**30 * steps).all())
+    is_rounded = max(map(len, roots), default=0) >= LONG_ROOT and all(
+        np.abs(root).max(initial=0) < 2**30 * step.item() for root, step in zip(roots, steps, strict=True)
+    )
     arrays = {
         "lower": system.lower,
         "upper": system.upper,
@@ -47,9 +49,11 @@ def write_body(folder: Store, month: pd.Period, body: Body, widened: list[Wideni
         "interior_point": interior_of(body).point,
     }
     if is_rounded:
-        arrays |= {"S_root": _as_byte_planes(np.rint(shapes / steps)), "S_step": steps.ravel()}
+        arrays |= {"S_root": _as_byte_planes(np.rint(_stacked(roots, n) / steps)), "S_step": steps.ravel()}
+    elif is_factored:
+        arrays["S"] = _stacked(roots, n)
     else:
-        arrays["S"] = shapes if is_factored else np.array([each.matrix for each in ellipsoids]).reshape(-1, n, n)
+        arrays["S"] = np.array([each.matrix for each in ellipsoids]).reshape(-1, n, n)
     if owners := [rule.owners for rule in system.rules if rule.owners is not None]:
         arrays["owners"] = owners[0]
     if is_factored:

@@ -46,7 +46,10 @@ class Review:
             candidates=np.tile(candidates, 2), tries=round_moves * np.array(TRIES_A_MOVE)
         )
         self._setup = setup._replace(
-            proposals=proposals, round_moves=round_moves, tilt=setup.tilt if tilt is None else tilt
+            proposals=proposals,
+            round_moves=round_moves,
+            tilt=setup.tilt if tilt is None else tilt,
+            watched=setup.watched[:0],
         )
         self._monitor = Monitor(problem.system, problem.alpha if problem.is_dirichlet else problem.point, rng)
         self._pull = np.log(problem.alpha) if tilt is None else tilt

@@ -57,8 +57,8 @@ class Walk(ABC):
         """Adjust the walk within about ``budget`` moves of each chain, and return how many each made."""
         return 0
 
-    def learn(self, visited: Floats) -> None:  # noqa: B027
-        """Adjust the walk to a stretch of the warm-up: (chains, records, n) weights."""
+    def learn(self, visited: Sequence[Floats]) -> None:  # noqa: B027
+        """Adjust the walk to a stretch of the warm-up: each chain's (records, n) weights."""
 
     @abstractmethod
     def advance(self, chain: Chain, records: int, thin: int) -> Floats:

@@ -14,17 +14,16 @@ from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., object])
 SHARED = {
-    "exchange": ("lanes", "running_sums", "screen", "positions", "kernel", "basket_design"),
-    "framed": ("oracles", "flight"),
+    "exchange": "lanes running_sums screen positions shortlist lots crumbs kernel basket_design",
+    "framed": "oracles flight",
 }
 _outermost = threading.Lock()
 
 
 @cache
 def _digest(family: str) -> str:
-    files = (
-        Path(__file__).parent / f"{name}.py" for name in ["pair_law", *(f"{family}/{each}" for each in SHARED[family])]
-    )
+    names = ["pair_law", "sparse_loads", *(f"{family}/{each}" for each in SHARED[family].split())]
+    files = (Path(__file__).parent / f"{name}.py" for name in names)
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
 
 

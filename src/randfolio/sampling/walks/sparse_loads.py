@@ -3,21 +3,29 @@
 import numpy as np
 
 from randfolio.arrays import Floats
-from randfolio.sampling.walks.compiling import compiled
+from randfolio.sampling.walks.compiling import compiled, inlined
+
+
+@inlined
+def form_of(portfolio: Floats, matrix: Floats, dust: float, names: np.ndarray, sizes: Floats) -> float:
+    """``w @ matrix @ w`` without weights up to ``dust``. ``names``, unsigned, and ``sizes`` are (n,) of room."""
+    count, form = np.uint64(0), 0.0
+    for asset in range(len(portfolio)):
+        names[count] = asset
+        count += np.uint64(abs(portfolio[asset]) > dust)
+    for place in range(count):
+        name, total = names[place], 0.0
+        sizes[place] = portfolio[name]
+        for other in range(place):
+            total += matrix[name, names[other]] * sizes[other]
+        form += sizes[place] * (2 * total + matrix[name, name] * sizes[place])
+    return form
 
 
 @compiled
-def sparse_form(weights: Floats, matrix: Floats) -> Floats:
-    """``w @ matrix @ w`` for each row of (count, n) weights."""
-    forms, held = np.zeros(len(weights)), np.empty(weights.shape[1], dtype=np.uint64)
-    for at, portfolio in enumerate(weights):
-        count = 0
-        for asset in range(len(portfolio)):
-            held[count] = asset
-            count += portfolio[asset] != 0
-        for place in range(count):
-            row, total = matrix[held[place]], 0.0
-            for other in held[:place]:
-                total += row[other] * portfolio[other]
-            forms[at] += portfolio[held[place]] * (2 * total + row[held[place]] * portfolio[held[place]])
+def sparse_form(weights: Floats, matrix: Floats, dust: float) -> Floats:
+    """The same for each row of (count, n) weights."""
+    forms, names, sizes = np.empty(len(weights)), np.empty(len(matrix), dtype=np.uint64), np.empty(len(matrix))
+    for at in range(len(weights)):
+        forms[at] = form_of(weights[at], matrix, dust, names, sizes)
     return forms

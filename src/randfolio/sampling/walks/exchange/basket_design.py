@@ -34,19 +34,18 @@ class Baskets(NamedTuple):
     curves: Floats
 
 
-def design_baskets(
-    problem: Problem, limits: ConstraintArrays, groups: Ints, seen: Floats, rng: np.random.Generator
-) -> Baskets:
+def design_baskets(problem: Problem, limits: ConstraintArrays, seen: Floats, rng: np.random.Generator) -> Baskets:
     """``seen`` is (draws, n) portfolios of the body, which show how much room each name and each row has."""
-    movable = np.flatnonzero(np.bincount(groups)[groups] > 1)
+    groups, movable = problem.groups, problem.movable
+    assert groups is not None
     reach, effects = _scales(problem, seen, movable)
     thin = int((np.median(np.abs(effects[movable]), axis=0) > 1 / THIN).sum())
-    has_groups, order = bool(np.ptp(groups[movable])), movable[np.argsort(groups[movable], kind="stable")]
+    has_groups = bool(np.ptp(groups[movable]))
     size = min(LEAST_NAMES + thin * (1 + has_groups), len(movable))
     with_budget = _padded(np.column_stack([BUDGET_STIFFNESS * reach / np.median(reach[movable]), effects]))
 
     def around(anchors: Ints) -> tuple[Ints, Floats, Floats]:
-        names, amounts, needs = _fill(_shortlists(anchors, order, groups, reach, size, rng), with_budget, reach, size)
+        names, amounts, needs = _fill(_shortlists(anchors, movable, groups, reach, size, rng), with_budget, reach, size)
         # The regression keeps the budget only nearly, so the name with most room makes up the rest.
         roomiest = np.arange(len(names)), (reach[names] * (amounts != 0)).argmax(axis=1)
         amounts[roomiest] = 0
@@ -59,10 +58,10 @@ def design_baskets(
     parts = [
         first[:2],
         around(rng.choice(movable, count, p=need / need.sum()))[:2],
-        _chain_of_pairs(order, groups, size),
+        _chain_of_pairs(movable, groups, size),
     ]
     if has_groups:
-        parts += [_across_groups(order, groups, reach, effects, size, count // 20, rng) for _ in range(10)]
+        parts += [_across_groups(movable, groups, reach, effects, size, count // 20, rng) for _ in range(10)]
     shuffled = rng.permutation(sum(len(each[0]) for each in parts))
     names, amounts = np.vstack([each[0] for each in parts])[shuffled], np.vstack([each[1] for each in parts])[shuffled]
     return Baskets(names, amounts, *_effects_of(names, amounts, limits))

@@ -13,8 +13,8 @@ from randfolio.sampling.walks.exchange.running_sums import (
     ConstraintArrays,
     RunningSums,
     add_row,
-    is_certain,
     recompute,
+    record_if_inside,
     refresh_is_due,
     steps_to_ceiling,
     steps_to_walls,
@@ -48,7 +48,7 @@ def _load_slope(
 def _chord(
     weights: Floats, limits: ConstraintArrays, sums: RunningSums, baskets: Baskets, basket: int
 ) -> tuple[float, float]:
-    """The least and greatest step that the rows, the bounds and the quadratics allow."""
+    """The least and greatest step that the rows, the bounds and the quadratics allow. It sets ``sums.slopes``."""
     rows, forward, backward = len(sums.values), filled(1e100), filled(-1e100)
     for row in range(0, rows, LANES):
         ahead, behind = steps_to_walls(limits, sums, row, load(baskets.slopes, basket * rows + row))
@@ -60,8 +60,8 @@ def _chord(
         down = min(limits.lower[name] - weights[name], -1e-150) * inverse
         least, most = max(least, min(up, down)), min(most, max(up, down))
     for k in range(len(sums.loads)):
-        slope = _load_slope(weights, limits, sums, baskets, basket, k)
-        gain, loss = steps_to_ceiling(limits, sums, k, slope, max(baskets.curves[basket, k], 0.0))
+        sums.slopes[k] = _load_slope(weights, limits, sums, baskets, basket, k)
+        gain, loss = steps_to_ceiling(limits, sums, k, sums.slopes[k], max(baskets.curves[basket, k], 0.0))
         least, most = max(least, -loss), min(most, gain)
     return least, most
 
@@ -96,8 +96,7 @@ def _trade(
     sums.changes[0] += 1
     add_row(sums.values, 0, baskets.slopes, basket, len(sums.values), step)
     for k in range(quadratics):
-        slope = _load_slope(weights, limits, sums, baskets, basket, k)
-        sums.loads[k] += step * (2.0 * slope + step * baskets.curves[basket, k])
+        sums.loads[k] += step * (2.0 * sums.slopes[k] + step * baskets.curves[basket, k])
         for at in range(baskets.names.shape[1]):
             row, change = k * n + baskets.names[basket, at], step * baskets.amounts[basket, at]
             if change != 0.0 and len(limits.rough_shapes):
@@ -139,8 +138,5 @@ def run_baskets(
                 anywhere = least + (place - REFLECTED_SHARE) / (1 - REFLECTED_SHARE) * (most - least)
                 step = least + most if place < REFLECTED_SHARE else anywhere
             _trade(weights, limits, sums, baskets, basket, step)
-        if is_certain(weights, limits, sums) or stretch - record >= MOST_WAITS * len(records):
-            for asset in range(len(weights)):
-                records[record, asset] = weights[asset]
-            record += 1
+        record = record_if_inside(weights, limits, sums, records, record, stretch)
     return state

@@ -8,15 +8,17 @@ from numba import njit
 
 from randfolio.arrays import Floats, Ints
 from randfolio.sampling.walks.compiling import allocation_free
-from randfolio.sampling.walks.exchange.positions import Proposals, Scratch, trade_positions
+from randfolio.sampling.walks.exchange.crumbs import redraw_crumbs
+from randfolio.sampling.walks.exchange.lots import Lots, move_lots
+from randfolio.sampling.walks.exchange.positions import Proposals, Scratch, list_positions, trade_positions
 from randfolio.sampling.walks.exchange.running_sums import (
     MOST_WAITS,
     ConstraintArrays,
     RunningSums,
     group_room,
-    is_certain,
     load_along_trade,
     recompute,
+    record_if_inside,
     record_move,
     recount_pair,
     refresh_is_due,
@@ -24,6 +26,7 @@ from randfolio.sampling.walks.exchange.running_sums import (
     steps_to_ceiling,
     sums_for,
 )
+from randfolio.sampling.walks.exchange.shortlist import Shortlist, shortlist_for
 from randfolio.sampling.walks.pair_law import redraw_pair, uniform
 
 RANDOM_PARTNER_SHARE = 0.1  # also what keeps the graph of partners connected
@@ -34,9 +37,10 @@ NEGLIGIBLE_STEP = 1e-17  # below the rounding error of any slack
 class Setup(NamedTuple):
     """All that the kernel knows of the body and the law. Chains share it, and none changes it.
 
-    A round of `trade_positions` follows every ``round_moves`` moves, unless that is 0. ``movable`` lists the assets
-    that can move, group by group; an asset's group is ``group_size`` entries of it from ``proposals.group``. A ``tilt``
-    (n,) multiplies the density by exp(tilt @ weights); it is empty otherwise, and always if there are rounds.
+    A round of `trade_positions` and `move_lots` follows every ``round_moves`` moves, unless that is 0. ``movable``
+    lists the assets that can move, group by group; an asset's group is ``group_size`` entries of it from
+    ``proposals.group``. A ``tilt`` (n,) multiplies the density by exp(tilt @ weights); it is empty otherwise, and
+    always if there are rounds. Each round ends by redrawing the crumbs of the ``watched`` names.
     """
 
     limits: ConstraintArrays
@@ -46,6 +50,8 @@ class Setup(NamedTuple):
     movable: Ints
     group_size: Ints
     tilt: Floats
+    lots: Lots
+    watched: Ints
 
 
 class ChainState(NamedTuple):
@@ -55,14 +61,16 @@ class ChainState(NamedTuple):
     sums: RunningSums
     tree: Floats
     scratch: Scratch
+    shortlist: Shortlist
+    odds: Floats
 
 
 def state_of(weights: Floats, setup: Setup) -> ChainState:
     """The kernel fills in all but the weights."""
     n, rows = setup.limits.columns.shape
     tree, held = np.zeros(2 << math.ceil(math.log2(n))), np.empty(n + 1, dtype=np.int64)
-    scratch = Scratch(held, np.empty(n, dtype=np.int64), np.zeros(rows, dtype=np.float32))
-    return ChainState(weights, sums_for(setup.limits), tree, scratch)
+    scratch = Scratch(np.zeros(1, dtype=np.int64), held, np.empty(n, dtype=np.int64), np.zeros(rows, dtype=np.float32))
+    return ChainState(weights, sums_for(setup.limits), tree, scratch, shortlist_for(setup.lots.sides), np.empty(n))
 
 
 @njit(inline="always")
@@ -92,19 +100,26 @@ def _build_tree(tree: Floats, weights: Floats, group_start: Ints) -> None:
     leaves = len(tree) // 2
     for asset in range(len(weights)):
         tree[leaves + asset] = weights[asset] if (group_start[asset] >= 0) & (weights[asset] > 1e-290) else 0.0
-    for node in range(leaves - 1, 0, -1):
-        tree[np.uint64(node)] = tree[np.uint64(2 * node)] + tree[np.uint64(2 * node + 1)]
+    width = leaves // 2
+    while width:
+        for node in range(np.uint64(width), np.uint64(2 * width)):
+            tree[node] = tree[node + node] + tree[node + node + np.uint64(1)]
+        width //= 2
 
 
 @allocation_free
 def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Floats, thin: int) -> np.uint64:
     """Move the chain in place, fill ``records`` (r, n) every ``thin`` moves, and return the generator's ``state``."""
-    limits, proposals, round_moves, by_weight, movable, group_size, tilt = setup
+    limits, proposals, round_moves, by_weight, movable, group_size, tilt, lots, watched = setup
     distance_centers, distance_limits, rules = limits.distance_centers, limits.distance_limits, limits.rules
     alpha, partners, group_start = proposals.alpha, proposals.partners, proposals.group
     lower, upper, n = limits.lower, limits.upper, len(limits.lower)
-    weights, sums, tree, scratch = chain
+    weights, sums, tree, scratch, shortlist, odds = chain
     loads, distances, until_round, record = sums.loads, sums.distances, round_moves, 0
+    # The points at which a walk gets back inside have the law only if the rounds' timing is random.
+    if len(limits.unwalked):
+        state, phase = uniform(state)
+        until_round = 1 + int(phase * round_moves)
     recompute(weights, limits, sums)
     _build_tree(tree, weights, group_start)
 
@@ -117,7 +132,12 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
             until_round -= 1
             if until_round == 0:
                 until_round = round_moves
+                list_positions(weights, proposals, scratch)
                 state = trade_positions(weights, state, limits, sums, proposals, scratch)
+                if lots.tries:
+                    state = move_lots(weights, state, limits, sums, proposals, lots, scratch, shortlist, odds)
+                if len(watched):
+                    state = redraw_crumbs(weights, state, limits, sums, proposals, watched, scratch)
                 _build_tree(tree, weights, group_start)
 
             state, first = uniform(state)
@@ -168,8 +188,5 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
             if by_weight:
                 _set_leaf(tree, i, x_new)
                 _set_leaf(tree, j, y_new)
-        if is_certain(weights, limits, sums) or stretch - record >= MOST_WAITS * len(records):
-            for asset in range(n):
-                records[record, asset] = weights[asset]
-            record += 1
+        record = record_if_inside(weights, limits, sums, records, record, stretch)
     return state

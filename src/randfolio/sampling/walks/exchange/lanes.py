@@ -71,6 +71,17 @@ def filled(typing: Any, value: Any) -> Any:
     return Lanes(value)(value), generate
 
 
+@intrinsic
+def count_bits(typing: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """Its place, or 64 if none is set."""
+    return types.int64(types.uint64), lambda context, builder, _, given: builder.cttz(given[0], ir.IntType(1)(0))
+
+
 def _lane_by_lane(combine: Callable[[Any, Any, Any], Any]) -> Any:
     """Either side may be a single number."""
 
@@ -123,5 +134,6 @@ for _symbol, _name in {
     operator.truediv: "fdiv",
 }.items():
     _overload(_symbol, _lane_by_lane(_arithmetic(_name)))
+_overload(operator.and_, _lane_by_lane(lambda builder, left, right: builder.and_(left, right)))
 larger, smaller = _lane_by_lane(_choice(">")), _lane_by_lane(_choice("<"))
 largest, smallest, total_of = _across(_choice(">")), _across(_choice("<")), _across(_arithmetic("fadd"))

@@ -52,8 +52,9 @@ class Proposals(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """``held`` lists the positions, ``slots`` (n,) gives their places in it, and ``levels`` are the screen's."""
+    """``held`` lists ``length[0]`` positions, and ``slots`` gives their places in it. ``levels`` are the screen's."""
 
+    length: Ints
     held: Ints
     slots: Ints
     levels: np.ndarray
@@ -137,10 +138,10 @@ def _next_trade(
 
 
 @inlined
-def _keeps_limits(limits: ConstraintArrays, sums: RunningSums, i: int, j: int, x: float, y: float, step: float) -> bool:
+def keeps_limits(limits: ConstraintArrays, sums: RunningSums, i: int, j: int, x: float, y: float, step: float) -> bool:
     """Whether ``step`` may move from i, at weight x, to j, at y."""
     is_inside = rows_allow(limits, sums, j, i, step)
-    for k in range(len(sums.distances) - 1):
+    for k in range(len(sums.distances)):
         is_inside &= sums.distances[k] + distance_change(limits, k, j, i, y, x, step) <= limits.distance_limits[k]
     if limits.memberships.shape[1] > 0:
         is_inside &= step <= group_room(limits, sums, j, i) if step > 0 else -step <= group_room(limits, sums, i, j)
@@ -168,6 +169,18 @@ def _rough_log(value: float) -> float:
     return (np.float64(value).view(np.int64) - (1023 << 52)) * (math.log(2) / 2**52) + 0.03
 
 
+@inlined
+def list_positions(weights: Floats, proposals: Proposals, scratch: Scratch) -> None:
+    """Each kind of round needs this list, and keeps it up to date."""
+    count = 0
+    for asset in range(len(weights)):
+        scratch.held[np.uint64(count)] = asset
+        count += (weights[asset] >= proposals.least_position) & (proposals.group[asset] >= 0)
+    for slot in range(count):
+        scratch.slots[scratch.held[slot]] = slot
+    scratch.length[0] = count
+
+
 @allocation_free
 def trade_positions(
     weights: Floats,
@@ -178,11 +191,9 @@ def trade_positions(
     scratch: Scratch,
 ) -> np.uint64:
     """One round, in place."""
-    alpha, chance, held, count = proposals.alpha, proposals.chance, scratch.held, 0
-    position, split_share, slots = proposals.least_position, proposals.split_share, scratch.slots
-    for asset in range(len(weights)):
-        held[np.uint64(count)], slots[asset] = asset, count
-        count += (weights[asset] >= position) & (proposals.group[asset] >= 0)
+    alpha, chance, held, slots = proposals.alpha, proposals.chance, scratch.held, scratch.slots
+    position, split_share = proposals.least_position, proposals.split_share
+    count = scratch.length[0]
     log_range = math.log(proposals.largest_split / position)
     set_levels(scratch.levels, proposals.screen, sums.values)
 
@@ -195,7 +206,7 @@ def trade_positions(
             if left < 0:
                 break
             x, y, a, b = weights[i], weights[j], alpha[i], alpha[j]
-            if not _keeps_limits(limits, sums, i, j, x, y, x - x_new):
+            if not keeps_limits(limits, sums, i, j, x, y, x - x_new):
                 continue
             if kind <= SWAP_SLOW:
                 odds, first, power, second, other_power = b / a if y < DUST else 1.0, x / max(y, DUST), b - a, 1.0, 0.0
@@ -243,4 +254,5 @@ def trade_positions(
                 heir = held[count - 1] if born < 0 else j
                 held[slots[i]], slots[heir] = heir, slots[i]
             count += born
+    scratch.length[0] = count
     return state

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from randfolio.arrays import Floats, Ints
-from randfolio.geometry.shapes import MANY_ROWS, ROUNDING, Rows
+from randfolio.geometry.shapes import ROUNDING, Rows
 from randfolio.geometry.system import System
 from randfolio.sampling.walks.base import rule_table
 from randfolio.sampling.walks.compiling import allocation_free, inlined
@@ -21,6 +21,7 @@ from randfolio.sampling.walks.exchange.lanes import (
     store,
     total_of,
 )
+from randfolio.sampling.walks.sparse_loads import form_of
 
 LONG_GRADIENT = 128  # from here on, keeping it up takes much of a trade's time
 MOST_WAITS = 100  # for each record, on average
@@ -38,8 +39,10 @@ class ConstraintArrays(NamedTuple):
     (n, layers) then holds each asset's rows of ``group_limits`` (g + 1, 2), whose last row stands for no group.
 
     A walk on long dense matrices keeps its gradients from ``rough_shapes``, a copy in single precision that is
-    otherwise empty. Its loads then drift, so it lets them reach a ``ceiling`` just over 1, and `is_certain` checks what
-    it records. The last axes of ``columns`` and ``shapes`` are padded with zeros to whole `LANES`.
+    otherwise empty. Its loads then drift, so it lets them reach a ``ceiling`` just over 1, and checks exactly what
+    it records. So it does with the ``unwalked`` (u, n, n) quadratics, which no trade looks at: see tangents.py.
+
+    The last axes of ``columns`` and ``shapes`` are padded with zeros to whole `LANES`.
     """
 
     lower: Floats
@@ -59,13 +62,15 @@ class ConstraintArrays(NamedTuple):
     group_limits: Floats
     rough_shapes: np.ndarray
     ceiling: float
+    unwalked: Floats
 
 
 class RunningSums(NamedTuple):
     """``gradients`` is each quadratic's ``(weights - center) @ shapes``. ``large`` is each rule's count and total.
 
     ``owned`` and ``totals`` are the weights of the owners and of the groups that were set apart. ``changes`` (1,)
-    counts the trades since `recompute`.
+    counts the trades since `recompute`. ``slopes`` (k,) is the loads' slopes along the basket in hand.
+    ``listed`` and ``sizes`` are room for `form_of`.
     """
 
     values: Floats
@@ -77,12 +82,15 @@ class RunningSums(NamedTuple):
     totals: Floats
     rough_gradients: np.ndarray
     changes: Ints
+    slopes: Floats
+    listed: np.ndarray
+    sizes: Floats
 
 
 def arrays_of(system: System, for_walk: bool = False) -> ConstraintArrays:
     """Only ``for_walk`` are groups set apart, and gradients rough."""
     bands, n, ellipsoids = system.rows.bands, system.n, system.ellipsoids
-    is_apart = bands.is_group & (for_walk and len(bands) > MANY_ROWS)
+    is_apart = bands.is_one_of_many_groups & for_walk
     bands, groups = bands.take(~is_apart), bands.take(is_apart)
     spare = -len(bands) % LANES
     is_factored = bool(ellipsoids) and all(each.specific is not None for each in ellipsoids)
@@ -116,6 +124,7 @@ def arrays_of(system: System, for_walk: bool = False) -> ConstraintArrays:
         np.vstack([np.column_stack([groups.lower, groups.upper]), [-np.inf, np.inf]]),
         shapes[: None if is_rough else 0].astype(np.float32),
         1.0 + DRIFT * is_rough,
+        np.empty((0, n, n)),
     )
 
 
@@ -132,7 +141,7 @@ def _memberships(groups: Rows) -> Ints:
 
 def sums_for(limits: ConstraintArrays) -> RunningSums:
     """Room for the sums, which `recompute` fills."""
-    quadratics, _, width = limits.shapes.shape
+    quadratics, n, width = limits.shapes.shape
     sizes: Any = (
         len(limits.row_lower),
         (quadratics, width),
@@ -142,14 +151,15 @@ def sums_for(limits: ConstraintArrays) -> RunningSums:
     )
     exact: Any = map(np.empty, (*sizes, len(limits.owners), len(limits.group_limits)))
     rough = np.empty((len(limits.rough_shapes), width), dtype=np.float32)
-    return RunningSums(*exact, rough, np.zeros(1, dtype=np.int64))  # type: ignore[call-arg]
+    room = np.empty(quadratics), np.empty(n, dtype=np.uint64), np.empty(n)
+    return RunningSums(*exact, rough, np.zeros(1, dtype=np.int64), *room)  # type: ignore[call-arg]
 
 
 @allocation_free
 def recompute(weights: Floats, limits: ConstraintArrays, sums: RunningSums) -> None:
     """Plain loops, so that no result depends on the number of BLAS threads."""
     columns, shapes, centers = limits.columns, limits.shapes, limits.centers
-    values, gradients, loads, distances, large, owned, totals, rough_gradients, changes = sums
+    values, gradients, loads, distances, large, owned, totals, rough_gradients, changes = sums[:9]
     rows, width, changes[0] = len(values), gradients.shape[1], 0
     owned[:] = 0.0
     totals[:] = 0.0
@@ -194,7 +204,19 @@ def refresh_is_due(limits: ConstraintArrays, sums: RunningSums) -> bool:
 
 
 @inlined
-def is_certain(weights: Floats, limits: ConstraintArrays, sums: RunningSums) -> bool:
+def record_if_inside(
+    weights: Floats, limits: ConstraintArrays, sums: RunningSums, records: Floats, record: int, stretch: int
+) -> int:
+    """After this ``stretch``, fill the ``record`` unless it must wait. Returns the next one that is due."""
+    if not _is_certain(weights, limits, sums) and stretch - record < MOST_WAITS * len(records):
+        return record
+    for asset in range(len(weights)):
+        records[record, asset] = weights[asset]
+    return record + 1
+
+
+@inlined
+def _is_certain(weights: Floats, limits: ConstraintArrays, sums: RunningSums) -> bool:
     """Whether the weights meet the quadratics exactly. A walk that waits for this before each record keeps its law."""
     for k in range(len(limits.rough_shapes)):
         if sums.loads[k] > 1.0 - 10 * (limits.ceiling - 1.0) and sums.changes[0] > 0:
@@ -202,6 +224,8 @@ def is_certain(weights: Floats, limits: ConstraintArrays, sums: RunningSums) -> 
     is_inside = True
     for k in range(len(limits.rough_shapes)):
         is_inside &= sums.loads[k] <= 1.0 + ROUNDING
+    for k in range(len(limits.unwalked)):
+        is_inside &= form_of(weights, limits.unwalked[k], 1e-16, sums.listed, sums.sizes) <= 1.0
     return is_inside
 
 

@@ -3,13 +3,15 @@
 import numpy as np
 
 from randfolio.arrays import Floats, Ints
-from randfolio.sampling.diagnostics import LARGEST_NAMES
+from randfolio.sampling.diagnostics import largest_names
 from randfolio.sampling.problem import Problem
 from randfolio.sampling.walks.exchange.kernel import Setup
+from randfolio.sampling.walks.exchange.lots import Lots
 from randfolio.sampling.walks.exchange.partners import MATCHINGS, choose_partners
 from randfolio.sampling.walks.exchange.positions import Proposals
 from randfolio.sampling.walks.exchange.running_sums import arrays_of
 from randfolio.sampling.walks.exchange.screen import screen_of
+from randfolio.sampling.walks.exchange.shortlist import sides_of
 
 TRIES_A_MOVE = (18, 14, 14, 10, 8, 20, 6)  # by the kinds of positions.py
 LEAST_POSITION = 0.1  # of a typical position
@@ -40,10 +42,8 @@ def set_up(problem: Problem, rng: np.random.Generator, matchings: int = MATCHING
     system = problem.system
     assert problem.groups is not None
     _, groups, sizes = np.unique(problem.groups, return_inverse=True, return_counts=True)
-    can_move = sizes[groups] > 1
     starts = np.where(sizes > 1, np.cumsum(np.where(sizes > 1, sizes, 0)) - sizes, -1)
-    order = np.argsort(groups, kind="stable")
-    movable, alpha = order[can_move[order]], problem.alpha * can_move
+    movable, alpha = problem.movable, problem.alpha * (sizes[groups] > 1)
     largest_split = float(np.clip(np.median(system.upper[movable]), 1e-6, 1))
     least_position = LEAST_POSITION * min(largest_split, USUAL_POSITION)
     limits, tries = arrays_of(system, for_walk=True), tries_a_move(problem)
@@ -61,7 +61,10 @@ def set_up(problem: Problem, rng: np.random.Generator, matchings: int = MATCHING
         tries=round_moves * tries,
         screen=screen_of(limits, np.abs(problem.point).sum()),
     )
-    return Setup(limits, proposals, int(round_moves), problem.is_dirichlet, movable, sizes[groups], np.empty(0))
+    no_sides = sides_of(limits, np.empty(0, dtype=np.int64), np.empty(0, dtype=bool))
+    no_lots = Lots(no_sides, 0, 0.0, 0.0, 0.0, 0.0, proposals.slow, proposals.slow_chance)
+    by_weight, no_tilt, watched = problem.is_dirichlet, np.empty(0), np.flatnonzero(_is_large(alpha))
+    return Setup(limits, proposals, int(round_moves), by_weight, movable, sizes[groups], no_tilt, no_lots, watched)
 
 
 def focused(setup: Setup, visited: Floats) -> Setup:
@@ -103,4 +106,4 @@ def rematched(setup: Setup, problem: Problem, visited: Floats, rng: np.random.Ge
 
 
 def _is_large(alpha: Floats) -> np.ndarray:
-    return np.isin(np.arange(len(alpha)), np.argsort(-alpha, kind="stable")[:LARGEST_NAMES]) & (alpha > 0)
+    return np.isin(np.arange(len(alpha)), largest_names(alpha)) & (alpha > 0)

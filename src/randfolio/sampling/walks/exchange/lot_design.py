@@ -1,0 +1,64 @@
+"""Whether the walk moves lots, of what sizes, and from which names. Nothing here changes the law."""
+
+import numpy as np
+
+from randfolio.arrays import Floats
+from randfolio.sampling.walks.exchange.kernel import Setup
+from randfolio.sampling.walks.exchange.lots import Lots
+from randfolio.sampling.walks.exchange.setup import TRIES_A_MOVE, listed_by
+from randfolio.sampling.walks.exchange.shortlist import sides_of
+
+LOTS_A_MOVE = 4
+TRIES_BESIDE_LOTS = (8, 0, 2, 8, 7, 11, 0)  # by the kinds of positions.py
+MOST_FIT = 0.25  # if more of the swaps keep the rows, single tries find them sooner
+TRIAL_SWAPS, MOST_SIDES = 1000, 20
+LEAST_LOT, LARGEST_PART = 0.28, 1.4  # of a typical position
+PART_SHARE, AIMED_SHARE = 0.25, 0.33
+UNAIMED_SHARE, AIMED_SLOTS = 0.12, 4000
+
+
+def with_lots(setup: Setup, visited: Floats, rng: np.random.Generator) -> Setup:
+    """Lots take over from most tries if the rows refuse most swaps in the (chains, records, n) weights.
+
+    Under a 1-norm limit they do not, since the shortlist knows nothing of it.
+    """
+    limits, proposals = setup.limits, setup.proposals
+    seen = visited[:, visited.shape[1] // 2 :].reshape(-1, visited.shape[2])
+    owners, sellers = np.nonzero((seen >= proposals.least_position) & (proposals.group >= 0))
+    if len(limits.distance_limits) or not len(owners):
+        return setup
+    sizes = seen[owners, sellers]
+    tried = rng.choice(len(sizes), TRIAL_SWAPS, p=sizes / sizes.sum())
+    trades = limits.columns[rng.choice(proposals.candidates, TRIAL_SWAPS)] - limits.columns[sellers[tried]]
+    values = (seen @ limits.columns)[owners[tried]] + sizes[tried, None] * trades
+    refuses = np.hstack([values < limits.row_lower, values > limits.row_upper]) & np.tile(trades != 0, 2)
+    if 1 - refuses.any(axis=1).mean() > MOST_FIT:
+        return setup
+
+    tightest = np.argsort(-refuses.sum(axis=0), kind="stable")[: min(MOST_SIDES, refuses.any(axis=0).sum())]
+    is_upper, rows = np.divmod(tightest, len(limits.row_lower))
+    typical, rounds = float(sizes[tried].mean()), proposals.tries.sum() / sum(TRIES_A_MOVE)
+    least = max(LEAST_LOT * typical, proposals.least_position)
+    lots = Lots(
+        sides_of(limits, rows, is_upper == 1),
+        tries=int(np.ceil(rounds * LOTS_A_MOVE)),
+        least=least,
+        most=max(LARGEST_PART * typical, 2 * least),
+        part_share=PART_SHARE,
+        aimed_share=AIMED_SHARE,
+        aimed=proposals.slow,
+        chance=proposals.slow_chance,
+    )
+    tries = np.ceil(rounds * np.array(TRIES_BESIDE_LOTS)).astype(np.int64)
+    return setup._replace(lots=lots, proposals=proposals._replace(tries=tries))
+
+
+def aimed(setup: Setup) -> Setup:
+    """At the names that lag by now. A lot must stay at least a position, whose size may have changed too."""
+    lots, proposals = setup.lots, setup.proposals
+    if not lots.tries:
+        return setup
+    shares = (1 - UNAIMED_SHARE) * proposals.slow_chance + UNAIMED_SHARE * proposals.chance
+    names, chance = listed_by(shares, AIMED_SLOTS)
+    least = max(lots.least, proposals.least_position)
+    return setup._replace(lots=lots._replace(aimed=names, chance=chance, least=least, most=max(lots.most, 2 * least)))
