@@ -10,7 +10,7 @@ from randfolio.sampling.walks.exchange.shortlist import sides_of
 
 LOTS_A_MOVE = 4
 TRIES_BESIDE_LOTS = (8, 0, 2, 8, 7, 11, 0)  # by the kinds of positions.py
-MOST_FIT = 0.25  # if more of the swaps keep the rows, single tries find them sooner
+MOST_FIT = 0.13  # if more of the swaps keep the rows, single tries find them sooner
 TRIAL_SWAPS, MOST_SIDES = 1000, 20
 LEAST_LOT, LARGEST_PART = 0.28, 1.4  # of a typical position
 PART_SHARE, AIMED_SHARE = 0.25, 0.33

@@ -16,7 +16,7 @@ from randfolio.sampling.walks.exchange.kernel import Setup, run_exchange, state_
 from randfolio.sampling.walks.exchange.screen import screen_of
 from randfolio.sampling.walks.sparse_loads import sparse_form
 
-LEAST_INSIDE = 0.15  # with less, the checks cost what the gradient did
+LEAST_INSIDE = 0.5  # with less, the time spent outside costs what the gradient did
 TRIAL_RECORDS = 30  # of each chain, a round apart
 
 
