@@ -1,19 +1,13 @@
 """Time the workflow's targets on two cores, each from clean data, on a panel in the tidy layout."""
 
 import argparse
-import re
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import yaml
 from manager_errors import SETTINGS
-
-import randfolio as rf
+from whole_runs import ROOT, run
 
 
 def made_up_inputs(data, folder):
@@ -27,31 +21,6 @@ def made_up_inputs(data, folder):
     quarters.sort_values("idea").groupby("date").tail(20).assign(weight=0.05).to_csv(folder / "fund.csv", index=False)
 
 
-def timed(folder, name, target, settings):
-    (folder / "my.yaml").write_text(yaml.safe_dump(settings | {"results": name}))
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        rf.snakefile(),
-        "--cores",
-        "2",
-        "--configfile",
-        "my.yaml",
-        "--",
-    ]
-    subprocess.run([*command, "clean"], cwd=folder, check=True, capture_output=True)
-    start = time.perf_counter()
-    subprocess.run([*command, target], cwd=folder, check=True, capture_output=True)
-    seconds = time.perf_counter() - start
-    logs = "".join(log.read_text() for log in (folder / name / "logs").rglob("*.log") if log.stem != "read_data")
-    print(
-        f"{target}: {seconds:.0f} s; the largest job took {max(map(int, re.findall(r'at most ([0-9]+) MB', logs)))} MB",
-        flush=True,
-    )
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -59,16 +28,19 @@ def main():
     parser.add_argument("--folder", type=Path, help="in which to keep the results")
     given = parser.parse_args()
     plain = SETTINGS | {"data": {"source": "tidy", "path": str(given.data.resolve())}, "mandates": ["long_only", "dmf"]}
-    settings = {
-        "all": plain | {"sampling": {"portfolios": 1000}},
-        "managers": plain | {"mandates": SETTINGS["mandates"]},
-        "signal": plain | {"signal": {"path": "signal.parquet"}},
-        "judge": plain | {"judge": {"holdings": "fund.csv"}, "period": {"start": "2006-01", "end": "2018-12"}},
-    }
     with tempfile.TemporaryDirectory() as scratch:
-        made_up_inputs(given.data, folder := given.folder or Path(scratch))
+        (folder := (given.folder or Path(scratch)).resolve()).mkdir(parents=True, exist_ok=True)
+        made_up_inputs(given.data, folder)
+        fund = {"judge": {"holdings": str(folder / "fund.csv")}, "period": {"start": "2006-01", "end": "2018-12"}}
+        settings = {
+            "all": plain | {"sampling": {"portfolios": 1000}},
+            "managers": plain | {"mandates": SETTINGS["mandates"]},
+            "signal": plain | {"signal": {"path": str(folder / "signal.parquet")}},
+            "judge": plain | fund,
+        }
         for target in given.only:
-            timed(folder, f"of_{target}", target, settings[target])
+            found = run(ROOT, target, settings[target], folder / f"of_{target}", after="clean")
+            print(f"{target}: {found['seconds']:.0f} s; the largest job took {found['largest job, MB']} MB", flush=True)
 
 
 if __name__ == "__main__":

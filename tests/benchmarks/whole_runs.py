@@ -15,29 +15,36 @@ ROOT = Path(__file__).parents[2]
 STUDY = {"universe": {"coverage": 1.0}, "mandates": ["long_only", "dmf"], "sampling": {"portfolios": 1000}}
 
 
-def run(checkout, target, settings, keep=None):
-    """Seconds, CPU seconds in the jobs, the largest job's megabytes if it is logged, and the store's megabytes."""
+def run(checkout, target, settings, keep=None, after=None):
+    """Seconds, CPU seconds in the jobs, the largest job's megabytes if it is logged, and the store's megabytes.
+
+    The stage ``after`` is done first, and is not counted.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path(keep or scratch)).mkdir(parents=True, exist_ok=True)
         (folder / "my.yaml").write_text(yaml.safe_dump(settings | {"results": "out"}))
-        command = [sys.executable, "-m", "snakemake", target, "--snakefile", checkout / "Snakefile", "--cores", "2"]
+        if after:
+            _make(checkout, after, folder)
+        earlier = set((folder / "out" / "logs").rglob("*.log"))
         start, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
-        done = subprocess.run(
-            [*command, "--configfile", "my.yaml"],
-            cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(checkout / "src")},
-            capture_output=True,
-            text=True,
-        )
-        seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
-        assert done.returncode == 0, done.stderr
-        logs = "".join(log.read_text() for log in (folder / "out" / "logs").rglob("*.log"))
+        _make(checkout, target, folder)
+        seconds, used = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+        logs = "".join(log.read_text() for log in set((folder / "out" / "logs").rglob("*.log")) - earlier)
         return {
             "seconds": seconds,
-            "CPU seconds": after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime,
+            "CPU seconds": used.ru_utime + used.ru_stime - before.ru_utime - before.ru_stime,
             "largest job, MB": max(map(int, re.findall(r"at most (\d+) MB", logs)), default=float("nan")),
             "store, MB": sum(file.stat().st_size for file in (folder / "out" / "store").rglob("*")) / 1e6,
         }
+
+
+def _make(checkout, target, folder):
+    command = [sys.executable, "-m", "snakemake", target, "--snakefile", checkout / "Snakefile", "--cores", "2"]
+    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
+    done = subprocess.run(
+        [*command, "--configfile", "my.yaml"], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
 
 
 def beside_the_release(options, target, period):
