@@ -1,5 +1,6 @@
 """Whole runs of the workflow on two cores, beside an earlier release's and at several sizes. speed.py calls these."""
 
+import math
 import os
 import re
 import resource
@@ -9,6 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import pandas as pd
 import yaml
 
 ROOT = Path(__file__).parents[2]
@@ -52,6 +54,9 @@ def beside_the_release(options, target, period):
         return print(f"The target {target} is left out: give --data, a folder such as US large caps.")
     data = {"source": "tidy", "path": str(options.data.resolve())}
     settings = STUDY | {"data": data, "period": dict(zip(("start", "end"), period, strict=True))}
+    # The ablation solves for a fixed number of months, which would weigh too much in a short period.
+    share = (pd.Period(period[1]) - pd.Period(period[0])).n / 227
+    settings["paper"] = {"reach_months": min(math.ceil(6 * share), 6)}
     now, before = (
         run(checkout, target, settings, options.keep and options.keep / f"{target}_{name}")
         for name, checkout in [("now", ROOT), ("before", options.before.parent)]

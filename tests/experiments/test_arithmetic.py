@@ -17,6 +17,7 @@ from randfolio.experiments.optimum import highest_exposure, reachable
 from randfolio.experiments.relations import net_of_costs, summary_with_errors
 from randfolio.experiments.slack import breaches, near_binding
 from randfolio.experiments.standing import loadings, over_periods, performance, standing, unranked
+from randfolio.geometry import extremes
 from randfolio.stats.sharpe import sharpe_test
 from randfolio.study.analysis import summarise, wide
 from randfolio.study.backtest import Holding, join_paths
@@ -99,6 +100,27 @@ def test_the_index_solves_its_program_and_no_draw_beats_it():
     best = highest_exposure(body, scores)
     assert body.violation(best) < 1e-7
     assert (rf.sample(body, 2000, 0.1, seed=1).weights @ scores).max() < best @ scores
+
+
+@pytest.mark.parametrize("has_tie", [False, True])
+def test_a_shortlist_of_names_gives_the_optimum_of_all(has_tie, monkeypatch):
+    n, rng = 260, np.random.default_rng(3)
+    rows, loadings, group = rng.standard_normal((3, n)), rng.standard_normal((n, 30)) + 1, np.arange(n) % 2
+    matrix, even = loadings @ loadings.T + np.diag(rng.uniform(5, 9, n)), np.full(n, 1 / n)
+    scores = rows[0] if has_tie else rows.sum(axis=0) + loadings.sum(axis=1) / 5
+    limits = [
+        rf.Bounds(np.where(np.arange(n) < 5, 0.002, 0), 0.04),
+        rf.Linear(rows, rows @ even - 0.2, rows @ even + 0.2),
+        rf.Linear(group, 0.5, 0.5),
+        rf.Quadratic(matrix, 3.0, even),
+    ]
+    body, lists, best_among = rf.Body(n, limits), [], extremes._best_among
+    monkeypatch.setattr(extremes, "_best_among", lambda *given: lists.append(given[-1].sum()) or best_among(*given))
+    quick = highest_exposure(body, scores), reachable(body, scores)
+    monkeypatch.setattr(extremes, "MANY_NAMES", np.inf)
+    np.testing.assert_allclose(quick[0], highest_exposure(body, scores), atol=1e-5)
+    np.testing.assert_allclose(quick[1], reachable(body, scores), atol=2e-6)
+    assert max(lists) > extremes.FIRST_NAMES
 
 
 def test_nearness_and_breaches_by_name():

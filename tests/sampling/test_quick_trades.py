@@ -15,6 +15,7 @@ from randfolio.sampling.diagnostics import Monitor
 from randfolio.sampling.driver import run_chains
 from randfolio.sampling.problem import pose
 from randfolio.sampling.walks.exchange import lot_design, running_sums
+from randfolio.sampling.walks.exchange.kernel import run_exchange, state_of
 from randfolio.sampling.walks.exchange.positions import _is_under
 from randfolio.sampling.walks.exchange.screen import passes, screen_of, set_levels
 from randfolio.sampling.walks.exchange.shortlist import list_takers, shortlist_for, sides_of
@@ -107,6 +108,14 @@ def test_lots_under_a_tangent_plane_match_rejection(has_distance, monkeypatch):
     assert (walk.trades.setup.lots.tries == 0) == has_distance
     assert body.violation(weights).max() < 1e-11
     assert_same_law(describe(weights), describe(exact))
+
+
+def test_a_chain_that_never_gets_back_inside_stays_at_its_start():
+    alpha, rng = np.full(40, 0.02), np.random.default_rng(6)
+    setup = ExchangeWalk(pose(rf.Body(40), alpha, None), "auto", rng).trades.setup
+    setup = setup._replace(limits=setup.limits._replace(unwalked=39.9 * np.eye(40)[None]))
+    run_exchange(state_of(np.full(40, 1 / 40), setup), setup, np.uint64(1), records := np.zeros((3, 40)), 200)
+    np.testing.assert_array_equal(records, 1 / 40)
 
 
 def test_a_plane_far_from_its_cap_is_not_used():

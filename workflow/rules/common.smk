@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import sys
 from pathlib import Path
 
@@ -52,7 +53,10 @@ def doing(job, *code):
     def chosen(wildcards):
         return job if isinstance(job, Job) else job(wildcards)
 
-    return {"job": chosen, "settings": lambda wildcards: repr(chosen(wildcards)), "results": out.root, "code": code_digest(*code)}
+    def sealed(wildcards):
+        return supervision.Sealed(pickle.dumps(chosen(wildcards)))
+
+    return {"job": sealed, "settings": lambda wildcards: repr(chosen(wildcards)), "results": out.root, "code": code_digest(*code)}
 
 
 def for_mandate(job):

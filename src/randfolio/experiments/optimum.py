@@ -6,17 +6,18 @@ import numpy as np
 
 from randfolio.arrays import Floats
 from randfolio.geometry.body import Body, interior_of
-from randfolio.geometry.programs import cheapest_point
+from randfolio.geometry.extremes import highest_point
 
 
 def equal_mix(scores: Mapping[str, Floats]) -> Floats:
     return np.mean(list(scores.values()), axis=0)
 
 
-def highest_exposure(body: Body, scores: Floats) -> Floats:
+def highest_exposure(body: Body, scores: Floats, is_central: bool = True) -> Floats:
     """The (n,) portfolio with the most of ``scores``. Limits that are not convex, such as UCITS's, are not kept."""
-    system = interior_of(body).system.convex_part()
-    weights = cheapest_point(system, lambda weights: -scores @ weights)
+    interior = interior_of(body)
+    system = interior.system.convex_part()
+    weights = highest_point(system, scores, interior.point, is_central)
     if weights is None:
         raise ArithmeticError("The solver found no portfolio in a body that has an interior point.")
     return np.clip(weights, system.lower, system.upper)
@@ -24,4 +25,5 @@ def highest_exposure(body: Body, scores: Floats) -> Floats:
 
 def reachable(body: Body, scores: Floats) -> tuple[float, float]:
     """The least and the most exposure."""
-    return float(highest_exposure(body, -scores) @ scores), float(highest_exposure(body, scores) @ scores)
+    least, most = (float(highest_exposure(body, each, is_central=False) @ scores) for each in (-scores, scores))
+    return least, most

@@ -64,13 +64,13 @@ class Walls:
 
 
 @contextmanager
-def _one_at_a_time() -> Iterator[None]:
+def one_at_a_time() -> Iterator[None]:
     """cvxpy numbers its variables with a counter that all threads share."""
     with _SOLVER:
         yield
 
 
-@_one_at_a_time()
+@one_at_a_time()
 def deepest_point(system: System) -> Deepest | None:
     """Maximise the margin. None means that the equalities alone have no solution."""
     import cvxpy as cp
@@ -83,7 +83,7 @@ def deepest_point(system: System) -> Deepest | None:
     sides = _slacks(walls, weights, real) >= margin * walls.units[real] if real.any() else margin <= 1
     cones = _cones(system, weights, margin)
     rules = [*_equalities(system, weights), sides, *cones, margin <= 1 / system.n]
-    if not _solve(cp.Problem(cp.Maximize(margin), rules)):
+    if not solve(cp.Problem(cp.Maximize(margin), rules)):
         return None
     prices = np.zeros(len(real))
     prices[real] = sides.dual_value
@@ -91,7 +91,7 @@ def deepest_point(system: System) -> Deepest | None:
     return Deepest(np.asarray(weights.value), float(margin.value), prices, cone_prices)
 
 
-@_one_at_a_time()
+@one_at_a_time()
 def least_widening(system: System, room: Floats, unit: Floats, may_move: Flags) -> tuple[Floats, Floats] | None:
     """How far to move each row's lower and upper limit outwards, each (m,), or None if that cannot help.
 
@@ -112,13 +112,13 @@ def least_widening(system: System, room: Floats, unit: Floats, may_move: Flags) 
     ]:
         if (finite := np.isfinite(limits)).any():
             rules.append(sign * (values[finite] - limits[finite]) >= 0)
-    if not _solve(cp.Problem(cp.Minimize((down + up) @ (1 / unit)), rules)):
+    if not solve(cp.Problem(cp.Minimize((down + up) @ (1 / unit)), rules)):
         return None
     lowered, raised = (np.where(side.value > 1e-6 * unit, side.value, 0.0) for side in (down, up))
     return lowered, raised
 
 
-@_one_at_a_time()
+@one_at_a_time()
 def cheapest_point(system: System, cost: Callable[[Any], Any]) -> Floats | None:
     """Minimise a convex ``cost`` of a cvxpy variable. The point may lie on the boundary."""
     import cvxpy as cp
@@ -127,7 +127,7 @@ def cheapest_point(system: System, cost: Callable[[Any], Any]) -> Floats | None:
     real = walls.units > 0
     rules = [*_equalities(system, weights), *_cones(system, weights, 0.0)]
     rules += [_slacks(walls, weights, real) >= 0] if real.any() else []
-    return np.asarray(weights.value) if _solve(cp.Problem(cp.Minimize(cost(weights)), rules)) else None
+    return np.asarray(weights.value) if solve(cp.Problem(cp.Minimize(cost(weights)), rules)) else None
 
 
 def least_load(system: System, norm: Ellipsoid | Distance) -> float:
@@ -149,7 +149,7 @@ def project(system: System, point: Floats) -> Floats:
     return point + room * np.linalg.lstsq(matrix * room, targets - matrix @ point, rcond=1e-12)[0]
 
 
-@_one_at_a_time()
+@one_at_a_time()
 def is_bounded(system: System) -> bool:
     """Whether no ray stays in the set for ever."""
     sides = np.isfinite([system.lower, system.upper]).all(axis=1)
@@ -213,7 +213,7 @@ def _sizes(system: System, weights: Any) -> list[Any]:
     return sizes + [cp.norm1(weights - each.center) / each.limit for each in system.distances]
 
 
-def _solve(problem: Any) -> bool:
+def solve(problem: Any) -> bool:
     """Solve, and say whether there is a solution."""
     import cvxpy as cp
 

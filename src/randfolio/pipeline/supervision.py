@@ -4,9 +4,11 @@ import atexit
 import errno
 import logging
 import os
+import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -15,7 +17,6 @@ from randfolio.errors import InputError
 from randfolio.pipeline import workers
 from randfolio.pipeline.layout import Layout
 from randfolio.progress import as_job, processes
-from randfolio.study.jobs import Job
 
 STOPPED = "randfolio stopped. "
 logger = logging.getLogger("randfolio")
@@ -87,13 +88,21 @@ def job(log: str) -> Iterator[None]:
         raise
 
 
-def run_job(work: Job, results: str, log: str, batch: str | None, threads: int = 1) -> None:
+@dataclass(frozen=True)
+class Sealed:
+    """A pickled `Job`. Its script only hands it on, and unpacking it would import all the settings' classes."""
+
+    pickled: bytes = field(repr=False)
+
+
+def run_job(sealed: Sealed, results: str, log: str, batch: str | None, threads: int = 1) -> None:
     """All that the workflow's script does."""
     import resource
 
     from randfolio.pipeline.disk import DiskStore
 
     processes.set(threads)
+    work = pickle.loads(sealed.pickled)
     with job(log), as_job(os.path.relpath(log, Layout(results).logs).removesuffix(".log")):
         work.run(DiskStore(results), *([batch] if batch and work.by_batch else []))
         used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]

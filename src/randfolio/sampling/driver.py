@@ -98,21 +98,24 @@ def _run(walk: Walk, chains: Sequence[Chain], advance: Advance, count: int, max_
 
 
 def _warm_up(walk: Walk, chains: Sequence[Chain], advance: Advance, budget: int) -> tuple[int, float]:
-    """Run ever longer stretches, all discarded, until the chains agree within one.
+    """Run ever longer stretches, all discarded, until the chains agree within the last two.
 
     The walk adjusts itself between stretches and never afterwards, since that would change the law.
-    Returns the moves that each chain spent, and the moves that an effective draw took in the last stretch.
+    Returns the moves that each chain spent, and the moves that an effective draw took at the end.
     """
     thin, spent, wanted = walk.sweep, 0, WARM_UP_ESS_PER_CHAIN * len(chains)
+    earlier: list[Floats] = []
     for stretch in range(MOST_ROUNDS):
         spent += walk.tune(chains, (budget - spent) // 2)
         thin = max(1, min(thin, (budget - spent) // WARM_UP_RECORDS))
         visited, trace = advance(WARM_UP_RECORDS, thin)
         walk.learn(visited)
-        settled = stretch > 0  # the first stretch holds the starts themselves
         spent += WARM_UP_RECORDS * thin
-        ess = max(smallest_ess(trace), 1.0)
-        if (settled and ess >= wanted) or budget - spent < WARM_UP_RECORDS * thin:
+        judged = np.concatenate([*earlier, trace], axis=1)
+        ess = max(smallest_ess(judged), 1.0)
+        moves_per_ess = len(chains) * judged.shape[1] * thin / ess
+        if (stretch > 0 and ess >= wanted) or budget - spent < WARM_UP_RECORDS * thin:
             break
+        earlier = [trace[:, 1::2]] if stretch > 0 else []  # the first stretch holds the starts themselves
         thin *= 2
-    return spent, len(chains) * WARM_UP_RECORDS * thin / ess
+    return spent, moves_per_ess

@@ -13,6 +13,7 @@ from randfolio.sampling.walks.exchange.running_sums import (
     ConstraintArrays,
     RunningSums,
     add_row,
+    keep,
     recompute,
     record_if_inside,
     refresh_is_due,
@@ -122,6 +123,7 @@ def run_baskets(
     """As `run_exchange`, taking the baskets in turn. ``powers`` (n,) is alpha less 1, or empty for the uniform law."""
     state, place = uniform(state)
     basket, record = int(place * len(baskets.names)), 0
+    keep(weights, records, 0)
     recompute(weights, limits, sums)
     for stretch in range((1 + MOST_WAITS) * len(records)):
         if record == len(records):

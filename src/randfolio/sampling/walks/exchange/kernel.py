@@ -16,6 +16,7 @@ from randfolio.sampling.walks.exchange.running_sums import (
     ConstraintArrays,
     RunningSums,
     group_room,
+    keep,
     load_along_trade,
     recompute,
     record_if_inside,
@@ -120,6 +121,7 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
     if len(limits.unwalked):
         state, phase = uniform(state)
         until_round = 1 + int(phase * round_moves)
+    keep(weights, records, 0)
     recompute(weights, limits, sums)
     _build_tree(tree, weights, group_start)
 

@@ -12,7 +12,8 @@ LOTS_A_MOVE = 4
 TRIES_BESIDE_LOTS = (8, 0, 2, 8, 7, 11, 0)  # by the kinds of positions.py
 MOST_FIT = 0.13  # if more of the swaps keep the rows, single tries find them sooner
 TRIAL_SWAPS, MOST_SIDES = 1000, 20
-LEAST_LOT, LARGEST_PART = 0.28, 1.4  # of a typical position
+SMALL_SHARE = 0.02  # of the weight is in positions too small to be worth lifting
+LARGEST_PART = 1.4  # of a typical position
 PART_SHARE, AIMED_SHARE = 0.25, 0.33
 UNAIMED_SHARE, AIMED_SLOTS = 0.12, 4000
 
@@ -38,7 +39,7 @@ def with_lots(setup: Setup, visited: Floats, rng: np.random.Generator) -> Setup:
     tightest = np.argsort(-refuses.sum(axis=0), kind="stable")[: min(MOST_SIDES, refuses.any(axis=0).sum())]
     is_upper, rows = np.divmod(tightest, len(limits.row_lower))
     typical, rounds = float(sizes[tried].mean()), proposals.tries.sum() / sum(TRIES_A_MOVE)
-    least = max(LEAST_LOT * typical, proposals.least_position)
+    least = float(np.quantile(sizes[tried], SMALL_SHARE))
     lots = Lots(
         sides_of(limits, rows, is_upper == 1),
         tries=int(np.ceil(rounds * LOTS_A_MOVE)),

@@ -207,12 +207,25 @@ def refresh_is_due(limits: ConstraintArrays, sums: RunningSums) -> bool:
 def record_if_inside(
     weights: Floats, limits: ConstraintArrays, sums: RunningSums, records: Floats, record: int, stretch: int
 ) -> int:
-    """After this ``stretch``, fill the ``record`` unless it must wait. Returns the next one that is due."""
-    if not _is_certain(weights, limits, sums) and stretch - record < MOST_WAITS * len(records):
-        return record
+    """After this ``stretch``, fill the ``record`` unless it must wait. Returns the next one that is due.
+
+    A chain that has waited too long goes back to its last record, and so shows as stuck. Until the first is made, that
+    must hold the start.
+    """
+    if not _is_certain(weights, limits, sums):
+        if stretch - record < MOST_WAITS * len(records):
+            return record
+        for asset in range(len(weights)):
+            weights[asset] = records[max(record - 1, 0), asset]
+        recompute(weights, limits, sums)
+    keep(weights, records, record)
+    return record + 1
+
+
+@inlined
+def keep(weights: Floats, records: Floats, record: int) -> None:
     for asset in range(len(weights)):
         records[record, asset] = weights[asset]
-    return record + 1
 
 
 @inlined

@@ -16,11 +16,12 @@ from randfolio.sampling.walks.exchange.kernel import Setup, run_exchange, state_
 from randfolio.sampling.walks.exchange.screen import screen_of
 from randfolio.sampling.walks.sparse_loads import sparse_form
 
-LEAST_INSIDE = 0.5  # with less, the time spent outside costs what the gradient did
 TRIAL_RECORDS = 30  # of each chain, a round apart
 
 
-def under_tangents(setup: Setup, system: System, visited: Floats, rng: np.random.Generator) -> tuple[Setup, float]:
+def under_tangents(
+    setup: Setup, system: System, visited: Floats, least_inside: float, rng: np.random.Generator
+) -> tuple[Setup, float]:
     """The set-up to walk with, and the share of its points that are inside. ``visited`` is (chains, records, n)."""
     is_long = system.n >= running_sums.LONG_GRADIENT
     caps = [each for each in system.ellipsoids if is_long and each.specific is None and not each.center.any()]
@@ -42,7 +43,7 @@ def under_tangents(setup: Setup, system: System, visited: Floats, rng: np.random
         run_exchange(state_of(start.copy(), loose), loose, state, records, setup.round_moves)
     settled = trial[:, TRIAL_RECORDS // 4 :].reshape(-1, system.n)
     inside = float(np.all([sparse_form(settled, each, 1e-9) <= 1 for each in shapes], axis=0).mean())
-    if inside < LEAST_INSIDE:
+    if inside < least_inside:
         return setup, 1.0
     return loose._replace(limits=limits._replace(unwalked=shapes)), inside
 

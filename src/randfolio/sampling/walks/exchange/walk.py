@@ -19,7 +19,9 @@ from randfolio.sampling.walks.exchange.tangents import under_tangents
 CONDENSING_SWEEPS = 4
 FIRST_MATCHINGS = 4  # which serve only until the names are rematched
 MOST_DESIGNS = 4
-FITTED_AT, REMATCHED_AT = 2, (2, 6)  # stretches of the warm-up. Only a slow walk has six
+# After these stretches of the warm-up the walk is fitted to the body, and takes a tangent plane if it would then spend
+# this share of its time inside. Only a slow walk has six, and it mostly needs fewer moves under the plane.
+LEAST_INSIDE_AT = {2: 0.5, 6: 0.2}
 
 
 def trades_baskets(problem: Problem) -> bool:
@@ -64,6 +66,7 @@ class _Pairs:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng, self._lessons, self.inside_share = problem, rng, 0, 1.0
         self.setup = set_up(problem, rng, FIRST_MATCHINGS) if trades_positions(problem) else set_up(problem, rng)
+        self._first = self.setup
         self.sweep = 400 // int(tries_a_move(problem).sum()) if self.setup.round_moves else problem.system.n
 
     def condense(self, chain: Chain) -> None:
@@ -78,11 +81,13 @@ class _Pairs:
         self._lessons += 1
         problem, visited, rng = self._problem, np.stack(stretch), self._rng
         self.setup = focused(self.setup, visited)
-        if self._lessons in REMATCHED_AT:
-            self.setup = rematched(self.setup, problem, visited, rng)
-        if self._lessons == FITTED_AT:
-            self.setup, self.inside_share = under_tangents(self.setup, problem.system, visited, rng)
-            self.setup = with_lots(self.setup, visited, rng)
+        if least_inside := LEAST_INSIDE_AT.get(self._lessons):
+            proposals = self.setup.proposals._replace(
+                tries=self._first.proposals.tries, screen=self._first.proposals.screen
+            )
+            plain = rematched(self._first._replace(proposals=proposals), problem, visited, rng)
+            loose, self.inside_share = under_tangents(plain, problem.system, visited, least_inside, rng)
+            self.setup = with_lots(loose, visited, rng)
         self.setup = aimed(self.setup)
 
     def run(self, chain: Chain, visited: Floats, thin: int) -> None:
