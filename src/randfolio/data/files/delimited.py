@@ -70,8 +70,8 @@ def text_tables(member: Member, keys: Collection[str], reading: Reading) -> list
     """Empty if the text holds no table."""
     with member.open() as file:
         sample = file.read(SAMPLE_BYTES)
-    encoding = _encoding(sample, reading)
-    text = _decoded(sample, encoding)
+    encoding = encoding_of(sample, reading)
+    text = decoded(sample, encoding)
     # Arrow cannot show us a stray line that is not UTF-8. Latin-1 lets any bytes through, and can be undone.
     written, is_cut = sample.removeprefix(codecs.BOM_UTF8), len(sample) == SAMPLE_BYTES
     is_wrapped = encoding is None and not (written.startswith(text.encode()) if is_cut else written == text.encode())
@@ -117,7 +117,7 @@ def _arrow_batches(
 
     def skip_or_stop(row: arrow_csv.InvalidRow) -> str:
         nonlocal is_ragged
-        line = _decoded(row.text.encode("latin-1") + b" ", None) if source.is_wrapped else row.text
+        line = decoded(row.text.encode("latin-1") + b" ", None) if source.is_wrapped else row.text
         cells = next(iter(_first_rows(line, source.separator)[0]), [line.strip(source.separator)])
         if len(line.splitlines()) < 2 and is_left_out(cells, table, source.reading):
             return "skip"
@@ -188,11 +188,11 @@ def text_rows(member: Member, reading: Reading) -> list[list[str]]:
     """Every line of a small file, split into cells."""
     with member.open() as file:
         content = file.read()
-    text = _decoded(content, _encoding(content, reading))
+    text = decoded(content, encoding_of(content, reading))
     return list(csv.reader(io.StringIO(text, newline=""), delimiter=_separator(text, ())))
 
 
-def _encoding(sample: bytes, reading: Reading) -> str | None:
+def encoding_of(sample: bytes, reading: Reading) -> str | None:
     """None stands for UTF-8 or Windows-1252, which can be told apart only where an accent turns up."""
     if sample.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
@@ -206,7 +206,7 @@ def _encoding(sample: bytes, reading: Reading) -> str | None:
     return reading.options.encoding
 
 
-def _decoded(content: bytes, encoding: str | None) -> str:
+def decoded(content: bytes, encoding: str | None) -> str:
     try:
         return codecs.getincrementaldecoder(encoding or "utf-8-sig")().decode(content)
     except UnicodeDecodeError:

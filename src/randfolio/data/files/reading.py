@@ -16,6 +16,10 @@ logger = logging.getLogger(__name__)
 MOST_COLUMNS_NAMED = 60
 
 
+class TooLargeError(InputError):
+    """The data as a whole is over a limit, so no one file is to blame."""
+
+
 class Reading(ExitStack):
     """The options, and a record of what was read and changed. Unpacked copies last until it is closed.
 
@@ -82,7 +86,7 @@ class Reading(ExitStack):
 
     def check_bytes(self, name: str, size: float) -> None:
         if self._bytes + size > self.options.max_gigabytes * 1e9:
-            raise InputError(
+            raise TooLargeError(
                 f"{name} is too large: with it the data unpacks to {(self._bytes + size) / 1e9:.3g} GB, and the limit "
                 f"is {self.options.max_gigabytes:g} GB. Export fewer years or columns, or raise data.max_gigabytes."
             )
@@ -93,7 +97,7 @@ class Reading(ExitStack):
 
     def check_rows(self, name: str, rows: float) -> None:
         if self._rows + rows > self.options.max_rows:
-            raise InputError(
+            raise TooLargeError(
                 f"{name} is too large: with it the data has about {self._rows + rows:,.0f} rows, and the limit is "
                 f"{self.options.max_rows:,}. Export fewer years, or raise data.max_rows."
             )

@@ -1,0 +1,1 @@
+"""Holdings from the SEC's forms 13F and N-PORT."""
