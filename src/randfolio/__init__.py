@@ -1,4 +1,7 @@
-"""Random portfolios under real investment constraints.
+"""Random portfolios under real investment constraints, and the studies built on them.
+
+`Study` tests factors, signals, strategies and funds on a `Panel` of stocks, and gives `StudyResults`. `sample` draws
+portfolios from a `Body` of constraints, with no study. ``help(randfolio.Study)`` describes a name and has an example.
 
 The names in ``__all__`` are the public interface. Everything else may change between releases.
 """
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from randfolio.data.jkp import read_jkp_factors
     from randfolio.data.panel import Panel
     from randfolio.data.sources import read_panel
+    from randfolio.experiments.check.steps import Check
     from randfolio.geometry.body import Body
     from randfolio.geometry.constraints import Bounds, FactorCovariance, Linear, Quadratic
     from randfolio.limits import (
@@ -29,20 +33,26 @@ if TYPE_CHECKING:
         Variance,
         Volatility,
     )
-    from randfolio.pipeline.loading import load_managers, load_month
-    from randfolio.results import load_results
+    from randfolio.market.month import Month
+    from randfolio.pipeline.loading import StoredMonth, load_managers, load_month
+    from randfolio.results import StudyResults, load_results
     from randfolio.sampling import checks as diagnostics
     from randfolio.sampling import exact
     from randfolio.sampling.api import sample
+    from randfolio.sampling.diagnostics import Diagnostics
+    from randfolio.sampling.draws import Draws
     from randfolio.sampling.problem import Gaussian
-    from randfolio.sampling.rebalancing.api import rebalance
+    from randfolio.sampling.rebalancing.api import Rebalanced, rebalance
 
 __version__ = "0.1.0"
 __all__ = [
     "ActiveWeights",
     "Body",
     "Bounds",
+    "Check",
     "ConvergenceWarning",
+    "Diagnostics",
+    "Draws",
     "Exposure",
     "FactorCovariance",
     "Gaussian",
@@ -52,9 +62,13 @@ __all__ = [
     "Linear",
     "LongShort",
     "MaxHoldings",
+    "Month",
     "Panel",
     "Quadratic",
+    "Rebalanced",
+    "StoredMonth",
     "Study",
+    "StudyResults",
     "TrackingError",
     "Turnover",
     "Ucits",
@@ -76,13 +90,21 @@ __all__ = [
 # Imported on first use: numba, pandas and cvxpy take seconds to load, and most jobs need only one of them.
 # Names not listed here are the helpers in limits.
 _HOMES = {
-    "Panel": "data.panel",
-    "Study": "api",
     "Body": "geometry.body",
     "Bounds": "geometry.constraints",
+    "Check": "experiments.check.steps",
+    "Diagnostics": "sampling.diagnostics",
+    "Draws": "sampling.draws",
     "FactorCovariance": "geometry.constraints",
+    "Gaussian": "sampling.problem",
     "Linear": "geometry.constraints",
+    "Month": "market.month",
+    "Panel": "data.panel",
     "Quadratic": "geometry.constraints",
+    "Rebalanced": "sampling.rebalancing.api",
+    "StoredMonth": "pipeline.loading",
+    "Study": "api",
+    "StudyResults": "results",
     "load_managers": "pipeline.loading",
     "load_month": "pipeline.loading",
     "load_results": "results",
@@ -92,7 +114,6 @@ _HOMES = {
     "rebalance": "sampling.rebalancing.api",
     "sample": "sampling.api",
     "snakefile": "cli",
-    "Gaussian": "sampling.problem",
 }
 _MODULES = {"exact": "sampling.exact", "diagnostics": "sampling.checks"}
 

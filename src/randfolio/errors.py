@@ -5,11 +5,44 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A file, setting or argument cannot be used. The message names it and says what to do."""
+    """A file, setting or argument cannot be used.
+
+    The message names it and says what to do. This is a `ValueError`.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> try:
+    ...     rf.Body(["A", "B", "A"])
+    ... except rf.InputError as error:
+    ...     print(error)
+    Asset labels must differ, but these repeat: 'A'.
+    """
 
 
 class InfeasibleError(InputError):
-    """The constraints leave no portfolio, or no room to sample. ``conflict`` holds their names."""
+    """The constraints leave no portfolio, or no room to sample.
+
+    This is an `InputError`.
+
+    Parameters
+    ----------
+    message : str
+        What could not be met.
+    conflict : iterable of str, optional
+        The names of constraints that conflict, none of which can be left out. The attribute ``conflict`` holds
+        them as a tuple.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> limits = [rf.Linear([1, 0, 0], lower=0.6, name="much A"), rf.Linear([0, 1, 0], lower=0.6, name="much B")]
+    >>> try:
+    ...     rf.Body(3, limits).interior_point()
+    ... except rf.InfeasibleError as error:
+    ...     print(error.conflict)
+    ('much A', 'much B', 'Bounds')
+    """
 
     def __init__(self, message: str, conflict: Iterable[str] = ()) -> None:
         super().__init__(message)
@@ -17,7 +50,19 @@ class InfeasibleError(InputError):
 
 
 class ConvergenceWarning(UserWarning):
-    """A walk used up its budget of moves before its draws could be trusted."""
+    """A walk used up its budget of moves before its draws could be trusted.
+
+    The draws are still returned, and their ``converged`` is False.
+
+    Examples
+    --------
+    Make the warning an error, so that no such draws reach a table.
+
+    >>> import warnings
+    >>> import randfolio as rf
+    >>> with warnings.catch_warnings(action="error", category=rf.ConvergenceWarning):
+    ...     draws = rf.sample(rf.Body(3), 100, seed=1)
+    """
 
 
 def listing(names: Iterable[object], most: int = 30) -> str:

@@ -34,10 +34,33 @@ class Section:
 
 
 def read_french(path: str | PathLike[str], table: int | str = 0, **options: Any) -> pd.DataFrame:
-    """One table of a Ken French file, zipped or not, indexed by date. A month or year is dated on its last day.
+    """Read one table of a file from Ken French's data library.
 
-    ``table`` is a position from 0, or words of a title such as "number of firms"; a miss lists the titles. Returns
-    come as decimals, while counts, sizes and ratios stay as they are. Missing values are NaN.
+    Parameters
+    ----------
+    path : str or path
+        The CSV file, zipped or not.
+    table : int or str, default 0
+        The table's position from 0, or words of its title, such as "number of firms". A miss lists the titles.
+    **options
+        Those of `read_panel`, for a file that a spreadsheet has saved again.
+
+    Returns
+    -------
+    DataFrame
+        Dates × the file's columns. A month or year is dated on its last day. Returns come as decimals, while counts,
+        sizes and ratios stay as they are. French's -99.99 and -999 are NaN.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import randfolio as rf
+    >>> lines = ["Made-up factors", "", ",Mkt-RF,SMB", "202001,1.50,-0.25", "202002,-2.00,0.75"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (file := pathlib.Path(folder, "factors.csv")).write_text("\\n".join(lines))
+    ...     factors = rf.read_french(file)
+    >>> factors.loc["2020-01-31"].to_dict()
+    {'Mkt-RF': 0.015, 'SMB': -0.0025}
     """
     with Reading(checked_options(options)) as reading:
         return FrenchFile(Path(path).expanduser(), reading).table(table)

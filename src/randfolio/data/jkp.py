@@ -45,9 +45,31 @@ GICS_SECTORS = {
 
 
 def read_jkp_factors(path: str | PathLike[str], **options: Any) -> pd.DataFrame:
-    """A JKP file of factor or theme returns, zipped or not: decimals indexed by date, with a column for each name.
+    """Read a file of Jensen, Kelly and Pedersen's factor or theme returns.
 
-    The returns already carry each factor's direction.
+    Parameters
+    ----------
+    path : str or path
+        The file, zipped or not, with ``date``, ``name`` and ``ret``. It holds one location, frequency and weighting.
+    **options
+        Those of `read_panel`, for a file that a spreadsheet has saved again.
+
+    Returns
+    -------
+    DataFrame
+        Dates × factors or themes. Returns are decimals, for the period that ends on their date, and already carry
+        each factor's direction.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import randfolio as rf
+    >>> lines = ["name,date,ret", "value,2020-01-31,-0.04", "momentum,2020-01-31,0.03"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (file := pathlib.Path(folder, "themes.csv")).write_text("\\n".join(lines))
+    ...     themes = rf.read_jkp_factors(file)
+    >>> themes.loc["2020-01-31"].to_dict()
+    {'momentum': 0.03, 'value': -0.04}
     """
     with Reading(checked_options(options)) as reading:
         table = only_table(open_tables([Path(path).expanduser()], ["date"], reading), "date", "name", "ret")

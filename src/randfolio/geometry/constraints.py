@@ -11,7 +11,22 @@ from randfolio.geometry.labels import Labels, axes_of
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """``lower <= w <= upper``. Each side is a scalar, an (n,) array, or None for no limit."""
+    """Limits on each weight: ``lower <= w <= upper``.
+
+    Parameters
+    ----------
+    lower : float, array_like of shape (n,) or None, default 0
+        The least weight, or None for no limit. A negative one allows short sales.
+    upper : float, array_like of shape (n,) or None, default 1
+        The largest weight, or None for no limit. 0.05 is 5% of a budget of 1.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(["A", "B", "C"], [rf.Bounds(0, {"A": 0.2, "B": 0.5, "C": 0.5})])
+    >>> body.violation([[0.2, 0.4, 0.4], [0.3, 0.4, 0.3]]).round(3)
+    array([0. , 0.1])
+    """
 
     lower: ArrayLike | None = 0.0
     upper: ArrayLike | None = 1.0
@@ -19,10 +34,23 @@ class Bounds:
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """``lower <= A @ w <= upper``, with ``A`` of shape (n,) or (m, n).
+    """Limits on linear functions of the weights: ``lower <= A @ w <= upper``.
 
-    Each side is a scalar, an (m,) array, or None for no limit. ``name`` is one text, or one for each row;
-    error messages use it.
+    Parameters
+    ----------
+    A : array_like of shape (n,) or (m, n)
+        A row for each limit, and a column for each asset.
+    lower, upper : float or array_like of shape (m,), optional
+        The limits, in the units of ``A @ w``. None leaves a side open, and equal sides make an equality.
+    name : str or sequence of m str, optional
+        What error messages call the rows.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(3, [rf.Linear([1, 1, 0], upper=0.6, name="the first two")])
+    >>> body.violation([[0.3, 0.3, 0.4], [0.4, 0.4, 0.2]]).round(3)
+    array([0. , 0.2])
     """
 
     A: ArrayLike
@@ -33,10 +61,27 @@ class Linear:
 
 @dataclass(frozen=True, eq=False)
 class FactorCovariance:
-    """``loadings @ factor_covariance @ loadings.T + diag(specific)``, which stands for a covariance in any limit.
+    """A factor model, which stands for a covariance in any limit.
 
-    ``loadings`` is (n, k), ``specific`` (n,) variances, and ``factor_covariance`` (k, k), or None for the identity.
-    The exchange walk then needs time and room in proportion to k, and not to n.
+    The covariance is ``loadings @ factor_covariance @ loadings.T + diag(specific)``. The exchange walk then needs time
+    and room in proportion to the k factors, and not to the n assets, so it stays quick on thousands of them.
+
+    Parameters
+    ----------
+    loadings : array_like of shape (n, k)
+        Each asset's exposure to each factor.
+    specific : array_like of shape (n,)
+        Each asset's own variance, not its volatility.
+    factor_covariance : array_like of shape (k, k), optional
+        The factors' covariance, for the same period as ``specific``. The default is the identity.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> model = rf.FactorCovariance([[0.8], [1.2]], [0.04, 0.04], [[0.15**2]])
+    >>> body = rf.Body(2, [rf.Volatility(model, 0.22)])
+    >>> body.violation([[0.5, 0.5], [0, 1]]) > 0
+    array([False,  True])
     """
 
     loadings: ArrayLike
@@ -46,10 +91,32 @@ class FactorCovariance:
 
 @dataclass(frozen=True, eq=False)
 class Quadratic:
-    """``(w - center) @ S @ (w - center) <= limit``, with ``S`` (n, n) symmetric positive semi-definite.
+    """A limit on a quadratic form: ``(w - center) @ S @ (w - center) <= limit``.
 
-    With a covariance for ``S``, ``limit`` is a variance, not a volatility. With ``surface``, the form must
-    equal the limit, and draws follow their law conditioned on that.
+    A body may have many, but only one that is a ``surface``.
+
+    Parameters
+    ----------
+    S : array_like of shape (n, n), or FactorCovariance
+        A symmetric, positive semi-definite matrix.
+    limit : float
+        The form's largest value. With a covariance for ``S``, it is a variance and not a volatility.
+    center : array_like of shape (n,), optional
+        The weights at which the form is 0. The default is all zeros.
+    name : str, optional
+        What error messages call it.
+    surface : bool, default False
+        Whether the form must equal the limit. Draws then follow their law conditioned on that value.
+
+    Examples
+    --------
+    At most 0.5 for the sum of squared weights means at least two effective holdings.
+
+    >>> import numpy as np
+    >>> import randfolio as rf
+    >>> body = rf.Body(3, [rf.Quadratic(np.eye(3), 0.5)])
+    >>> body.violation([[0.4, 0.3, 0.3], [0.8, 0.1, 0.1]]) > 0
+    array([False,  True])
     """
 
     S: ArrayLike | FactorCovariance

@@ -1,4 +1,4 @@
-"""Mandates in the investor's words. Each is a constraint for `Body`; docs/api.md lists them."""
+"""Mandates in the investor's words. Each is a constraint for `Body`."""
 
 from randfolio.limits.risk import TrackingError, Variance, Volatility
 from randfolio.limits.sizes import MaxHoldings, Ucits

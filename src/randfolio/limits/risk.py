@@ -15,7 +15,27 @@ from randfolio.limits.weights import Weights, portfolio_of
 
 @dataclass(frozen=True, eq=False)
 class Variance(Composite):
-    """The variance is at most ``limit``, or with a ``benchmark`` at most ``limit`` times the benchmark's."""
+    """A cap on the portfolio's variance, alone or as a multiple of the benchmark's.
+
+    Parameters
+    ----------
+    covariance : array_like of shape (n, n), or FactorCovariance
+        The covariance of the assets' returns.
+    limit : float
+        The largest variance, in the units of ``covariance``. With a ``benchmark``, it is a multiple of that one's.
+    benchmark : array_like of shape (n,) or mapping, optional
+        The benchmark's weights.
+    name : str, default "variance"
+        What error messages call it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import randfolio as rf
+    >>> body = rf.Body(2, [rf.Variance(np.diag([0.04, 0.09]), 1, benchmark=[0.5, 0.5])])
+    >>> body.violation([[0.7, 0.3], [0.3, 0.7]]) > 0
+    array([False,  True])
+    """
 
     covariance: ArrayLike | FactorCovariance
     limit: float
@@ -33,7 +53,28 @@ class Variance(Composite):
 
 @dataclass(frozen=True, eq=False)
 class Volatility(Composite):
-    """The volatility is at most ``limit``, or ``exactly`` that. It is annual if the covariance is."""
+    """A cap on the portfolio's volatility, or a level that it must meet.
+
+    Parameters
+    ----------
+    covariance : array_like of shape (n, n), or FactorCovariance
+        The covariance of the assets' returns.
+    limit : float
+        The largest volatility, as a decimal: 0.15 is 15%. It is yearly if the covariance is.
+    exactly : bool, default False
+        Whether the volatility must equal the limit. That set is not convex. Draws follow their law conditioned on
+        the value, which is not uniform by area.
+    name : str, default "volatility"
+        What error messages call it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import randfolio as rf
+    >>> body = rf.Body(2, [rf.Volatility(np.diag([0.04, 0.09]), 0.2)])
+    >>> body.violation([[0.5, 0.5], [0.1, 0.9]]) > 0
+    array([False,  True])
+    """
 
     covariance: ArrayLike | FactorCovariance
     limit: float
@@ -46,7 +87,29 @@ class Volatility(Composite):
 
 @dataclass(frozen=True, eq=False)
 class TrackingError(Composite):
-    """The volatility of the difference from the ``benchmark`` is at most ``limit``, or ``exactly`` that."""
+    """A cap on the volatility of the difference from a benchmark, or a level that it must meet.
+
+    Parameters
+    ----------
+    covariance : array_like of shape (n, n), or FactorCovariance
+        The covariance of the assets' returns.
+    benchmark : array_like of shape (n,) or mapping
+        The benchmark's weights. Labelled ones may leave out assets that it does not hold.
+    limit : float
+        The largest tracking error, as a decimal: 0.03 is 3%. It is yearly if the covariance is.
+    exactly : bool, default False
+        Whether the tracking error must equal the limit, as for `Volatility`.
+    name : str, default "tracking error"
+        What error messages call it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import randfolio as rf
+    >>> body = rf.Body(2, [rf.TrackingError(np.diag([0.04, 0.09]), [0.5, 0.5], 0.03)])
+    >>> body.violation([[0.55, 0.45], [0.7, 0.3]]) > 0
+    array([False,  True])
+    """
 
     covariance: ArrayLike | FactorCovariance
     benchmark: Weights

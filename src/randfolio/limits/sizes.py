@@ -14,9 +14,29 @@ from randfolio.geometry.shapes import SizeRule
 
 @dataclass(frozen=True, eq=False)
 class Ucits(Composite):
-    """The 5/10/40 rule: no weight is over ``cap``, and those over ``above`` add up to at most ``total``.
+    """The 5/10/40 rule of European funds, which limits large positions and their total.
 
-    Each asset counts as its own issuer, and a short position counts towards the total by its size.
+    Each asset counts as its own issuer, and a short position counts towards the total by its size. The set is not
+    convex, so a walk can miss a separate piece of it. All three limits are in the units of the weights.
+
+    Parameters
+    ----------
+    above : float, default 0.05
+        A weight over this is large.
+    cap : float, default 0.1
+        No weight is over this.
+    total : float, default 0.4
+        The large weights add up to at most this.
+    name : str, default "UCITS"
+        What error messages call it.
+
+    Examples
+    --------
+    Five weights of 10% keep the cap, but are 10 points over the total.
+
+    >>> import randfolio as rf
+    >>> float(rf.Body(25, [rf.Ucits()]).violation([0.1] * 5 + [0.025] * 20).round(3))
+    0.1
     """
 
     above: float = 0.05
@@ -33,9 +53,31 @@ class Ucits(Composite):
 
 @dataclass(frozen=True, eq=False)
 class MaxHoldings(Composite):
-    """At most ``count`` weights are larger than ``above`` in size.
+    """A limit on the number of positions.
 
-    With ``above`` 0, every draw holds ``count`` names and the rest are exactly 0. docs/sampling.md gives that law.
+    The set is not convex, so a walk can miss a separate piece of it.
+
+    Parameters
+    ----------
+    count : int
+        At most this many weights are larger than ``above`` in size.
+    above : float, default 0
+        The size from which a weight counts, in the units of the weights.
+    name : str, default "number of holdings"
+        What error messages call it.
+
+    Notes
+    -----
+    With ``above`` 0, every draw holds ``count`` names, and the other weights are exactly 0. One name is picked in
+    proportion to the Dirichlet's alpha and the rest evenly, the law is drawn on those, and that is cut to the body.
+    Without other limits, the mean stays alpha over its sum.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> draws = rf.sample(rf.Body(10, [rf.MaxHoldings(3)]), 4, seed=1)
+    >>> (draws.weights > 0).sum(axis=1)
+    array([3, 3, 3, 3])
     """
 
     count: int

@@ -20,10 +20,27 @@ Weights = ArrayLike | Mapping[Hashable, float]
 
 @dataclass(frozen=True, eq=False)
 class GroupLimits(Composite):
-    """Limits on each group's total weight. ``groups`` gives every asset's sector, country or the like.
+    """Limits on the total weight of each sector, country or other group.
 
-    Each side is one number for all groups, or a mapping for some of them. With a ``benchmark``, the limits are
-    on the difference from it.
+    Parameters
+    ----------
+    groups : array_like of shape (n,) or mapping
+        Every asset's group.
+    lower, upper : float or mapping, optional
+        One limit for all groups, or a mapping from some groups to theirs, in the units of the weights. None leaves
+        a side open.
+    benchmark : array_like of shape (n,) or mapping, optional
+        With it, the limits are on each group's weight less the benchmark's.
+    name : str, default "group"
+        What error messages put before each group's name.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> sectors = {"A": "Banks", "B": "Banks", "C": "Power"}
+    >>> body = rf.Body(["A", "B", "C"], [rf.GroupLimits(sectors, upper={"Banks": 0.5})])
+    >>> body.violation([[0.2, 0.3, 0.5], [0.3, 0.3, 0.4]]).round(3)
+    array([0. , 0.1])
     """
 
     groups: Any
@@ -63,7 +80,24 @@ class GroupLimits(Composite):
 
 @dataclass(frozen=True, eq=False)
 class ActiveWeights(Composite):
-    """Each weight is within ``band`` of the benchmark's, and not negative unless ``long_only`` is False."""
+    """A band around the benchmark's weight in each asset.
+
+    Parameters
+    ----------
+    benchmark : array_like of shape (n,) or mapping
+        The benchmark's weights. Labelled ones may leave out assets that it does not hold.
+    band : float, array_like of shape (n,) or mapping
+        How far a weight may lie from the benchmark's: 0.02 allows 2 points either way.
+    long_only : bool, default True
+        Whether weights also stay at 0 or above.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(2, [rf.ActiveWeights([0.6, 0.4], 0.02)])
+    >>> body.violation([[0.61, 0.39], [0.65, 0.35]]).round(3)
+    array([0.  , 0.03])
+    """
 
     benchmark: Weights
     band: Weights
@@ -79,9 +113,25 @@ class ActiveWeights(Composite):
 
 @dataclass(frozen=True, eq=False)
 class Exposure(Composite):
-    """Limits on ``scores @ w``, or on its difference from the ``benchmark``'s.
+    """Limits on the portfolio's weighted score, ``scores @ w``, for one style or several.
 
-    ``scores`` is (n,), or (n, k) with a column for each style.
+    Parameters
+    ----------
+    scores : array_like of shape (n,) or (n, k)
+        A row for each asset, and a column for each style.
+    lower, upper : float or array_like of shape (k,), optional
+        The limits, in the units of the scores. None leaves a side open. Labelled ones are matched to the columns.
+    benchmark : array_like of shape (n,) or mapping, optional
+        With it, the limits are on the exposure less the benchmark's.
+    name : str, default "exposure"
+        What error messages call it.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(3, [rf.Exposure([1, 0, -1], lower=0.1)])
+    >>> body.violation([[0.5, 0.3, 0.2], [0.3, 0.4, 0.3]]).round(3)
+    array([0. , 0.1])
     """
 
     scores: Any
@@ -109,9 +159,25 @@ class Exposure(Composite):
 
 @dataclass(frozen=True, eq=False)
 class Turnover(Composite):
-    """One-way turnover from ``holdings``, half of ``sum(|w - holdings|)``, is at most ``limit``.
+    """A cap on one-way turnover from given holdings, which is half of ``sum(|w - holdings|)``.
 
-    With the benchmark for ``holdings``, this is the active share.
+    With the benchmark for ``holdings``, this caps the active share.
+
+    Parameters
+    ----------
+    holdings : array_like of shape (n,) or mapping
+        The weights just before trading. Labelled ones may leave out assets that are not held.
+    limit : float
+        The most turnover in this one trade, in the units of the weights: 0.2 sells 20% of the fund and buys 20%.
+    name : str, default "turnover"
+        What error messages call it.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(["A", "B", "C"], [rf.Turnover({"A": 1}, 0.2)])
+    >>> body.violation([[0.85, 0.1, 0.05], [0.7, 0.2, 0.1]]) > 0
+    array([False,  True])
     """
 
     holdings: Weights
@@ -125,9 +191,25 @@ class Turnover(Composite):
 
 @dataclass(frozen=True, eq=False)
 class LongShort(Composite):
-    """Allows short sales, with ``sum(|w|)`` at most ``gross``: 1.6 for a 130/30 fund.
+    """Short sales, within a cap on gross exposure.
 
-    ``lower`` and ``upper`` bound each weight.
+    A Dirichlet law has no negative weights, so draw from the uniform law or a `Gaussian`.
+
+    Parameters
+    ----------
+    gross : float
+        The largest ``sum(|w|)``, in the units of the weights: 1.6 for a 130/30 fund.
+    lower, upper : float or array_like of shape (n,), optional
+        Limits on each weight. None leaves a side open.
+    name : str, default "gross exposure"
+        What error messages call it.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(3, [rf.LongShort(1.6)])
+    >>> body.violation([[0.7, 0.5, -0.2], [1, 0.5, -0.5]]) > 0
+    array([False,  True])
     """
 
     gross: float

@@ -21,7 +21,7 @@ from randfolio.sampling.diagnostics import VIOLATION_LIMIT, varying
 from randfolio.sampling.draws import Draws
 from randfolio.sampling.mixing import bulk_ess, rank_rhat
 
-__all__ = ["ess", "mmd", "psrf", "uniformity"]
+__all__ = ["Outcome", "ess", "mmd", "psrf", "uniformity"]
 
 MOST_MMD_DRAWS = 10_000  # both samples together; the kernel matrix is their square
 VIEWPOINTS = 6
@@ -29,30 +29,98 @@ VIEWPOINTS = 6
 
 @dataclass(frozen=True)
 class Outcome:
-    """A small ``p_value`` is evidence against the draws."""
+    """What `mmd` and `uniformity` find.
+
+    Attributes
+    ----------
+    statistic : float
+        How far the draws lie from what was tested for.
+    p_value : float
+        The chance of so large a statistic if their law is right. A small one is evidence against the draws.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> outcome = rf.diagnostics.uniformity(rf.Body(3), rf.exact.simplex(3, 200, seed=1))
+    >>> outcome.p_value > 0.01
+    True
+    """
 
     statistic: float
     p_value: float
 
 
 def psrf(chains: Draws | ArrayLike) -> Floats:
-    """Rank-normalised split R-hat: (chains, draws, ...) to (...).
+    """Compute the rank-normalised split R-hat, which is near 1 for chains that agree.
 
-    A constant such as a pinned weight gives NaN. If nothing at all varies, every value is infinite.
+    Parameters
+    ----------
+    chains : Draws or array_like of shape (chains, draws, ...)
+        What `randfolio.sample` gave, or any chains with 8 draws or more in each.
+
+    Returns
+    -------
+    ndarray of shape (...)
+        A value for each weight or statistic. A constant such as a pinned weight gives NaN. If nothing at all
+        varies, every value is infinite.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.diagnostics.psrf(rf.sample(rf.Body(3), 1000, seed=1)) < 1.05
+    array([ True,  True,  True])
     """
     return _by_statistic(chains, rank_rhat, np.inf)
 
 
 def ess(chains: Draws | ArrayLike) -> Floats:
-    """Bulk effective sample size: (chains, draws, ...) to (...). Constants give NaN, or 0 if nothing varies."""
+    """Compute the bulk effective sample size: how many independent draws the chains are worth.
+
+    Parameters
+    ----------
+    chains : Draws or array_like of shape (chains, draws, ...)
+        What `randfolio.sample` gave, or any chains with 8 draws or more in each.
+
+    Returns
+    -------
+    ndarray of shape (...)
+        A value for each weight or statistic, from all chains together. A constant gives NaN. If nothing at all
+        varies, every value is 0.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.diagnostics.ess(rf.sample(rf.Body(3), 1000, seed=1)) > 600
+    array([ True,  True,  True])
+    """
     return _by_statistic(chains, bulk_ess, 0.0)
 
 
 def mmd(first: Draws | ArrayLike, second: Draws | ArrayLike, permutations: int = 500, seed: Seed = None) -> Outcome:
-    """Test whether two (count, n) samples share a law.
+    """Test whether two samples of nearly independent draws share a law.
 
-    The statistic is the unbiased squared maximum mean discrepancy, with a Gaussian kernel as wide as the median
-    distance. The p-value comes from shuffling the samples' rows.
+    Parameters
+    ----------
+    first, second : Draws or array_like of shape (count, n)
+        The samples, with a draw in each row and at most 10,000 rows together. Their counts may differ. Labelled
+        columns are matched.
+    permutations : int, default 500
+        How often the rows are shuffled. The least p-value is 1 / (permutations + 1).
+    seed : int or numpy.random.Generator, optional
+        It makes the shuffles repeat.
+
+    Returns
+    -------
+    Outcome
+        The statistic is the unbiased squared maximum mean discrepancy, with a Gaussian kernel as wide as the median
+        distance.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> even, sparse = rf.exact.dirichlet(5, 100, seed=1), rf.exact.dirichlet(5, 100, alpha=0.1, seed=2)
+    >>> rf.diagnostics.mmd(even, sparse, seed=3).p_value < 0.01
+    True
     """
     from scipy.spatial.distance import pdist, squareform
 
@@ -76,11 +144,29 @@ def mmd(first: Draws | ArrayLike, second: Draws | ArrayLike, permutations: int =
 
 
 def uniformity(body: Body, draws: Draws | ArrayLike) -> Outcome:
-    """Test whether (count, n) draws are uniform in a convex body.
+    """Test whether nearly independent draws are uniform in a convex body.
 
-    Shrunk by a factor s towards any inner point, a body of d dimensions keeps the share s^d of its volume. The
-    statistic is the largest Kolmogorov-Smirnov distance from that over six such points, and the p-value is
-    corrected for their number.
+    Shrunk by a factor s towards any inner point, a body of d dimensions keeps the share s^d of its volume.
+
+    Parameters
+    ----------
+    body : Body
+        A convex body, which holds every draw.
+    draws : Draws or array_like of shape (count, n)
+        A portfolio in each row. Labelled columns are matched.
+
+    Returns
+    -------
+    Outcome
+        The statistic is the largest Kolmogorov-Smirnov distance from that share over six inner points, and the
+        p-value is corrected for their number.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> near_equal = rf.exact.dirichlet(3, 200, alpha=3, seed=1)
+    >>> rf.diagnostics.uniformity(rf.Body(3), near_equal).p_value < 0.01
+    True
     """
     from scipy.stats import kstest
 

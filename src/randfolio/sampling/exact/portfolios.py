@@ -12,10 +12,32 @@ from randfolio.sampling.dirichlet import dirichlet as draw_dirichlet
 
 
 def dirichlet(n: int, count: int, alpha: ArrayLike = 1.0, matrix: ArrayLike | None = None, seed: Seed = None) -> Floats:
-    """Dirichlet portfolios: naive if ``alpha`` is one number, basic if it is (n,), and shadow with a ``matrix``.
+    """Draw Dirichlet portfolios: the paper's naive, basic and shadow ones.
 
-    The matrix is (n, n), of full rank, with columns that are portfolios. Each draw w becomes ``matrix @ w``.
-    A labelled ``alpha`` is matched to a labelled matrix's columns.
+    Parameters
+    ----------
+    n : int
+        The number of assets.
+    count : int
+        The number of portfolios.
+    alpha : float or array_like of shape (n,), default 1
+        Positive numbers: one for naive portfolios, or one for each asset for basic ones. The mean is alpha over its
+        sum, and a larger sum keeps draws nearer to it. Labels are matched to a labelled matrix's columns.
+    matrix : array_like of shape (n, n), optional
+        For shadow portfolios: each draw w becomes ``matrix @ w``. It has full rank, and its columns are portfolios.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        Weights that add up to 1 in each row.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.dirichlet(3, 10_000, alpha=[5, 3, 2], seed=1).mean(axis=0).round(1)
+    array([0.5, 0.3, 0.2])
     """
     n = whole("n", n, 1)
     alpha = aligned(alpha, labels_among(n, [*axes_of(matrix, "columns"), *axes_of(alpha)]), "index", "alpha")
@@ -24,7 +46,27 @@ def dirichlet(n: int, count: int, alpha: ArrayLike = 1.0, matrix: ArrayLike | No
 
 
 def monotone_matrix(n: int) -> Floats:
-    """The shadow matrix whose draws have w[0] >= w[1] >= ...: column k holds the first k + 1 assets equally."""
+    """Make the matrix whose shadow portfolios have decreasing weights.
+
+    The paper's matrix, as printed, gives increasing ones.
+
+    Parameters
+    ----------
+    n : int
+        The number of assets.
+
+    Returns
+    -------
+    ndarray of shape (n, n)
+        A ``matrix`` for `dirichlet`. Column k holds the first k + 1 assets equally.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.monotone_matrix(2)
+    array([[1. , 0.5],
+           [0. , 0.5]])
+    """
     n = whole("n", n, 1)
     return np.triu(np.ones((n, n))) / np.arange(1, n + 1)
 
@@ -32,9 +74,34 @@ def monotone_matrix(n: int) -> Floats:
 def dartboard(
     n: int, count: int, darts: int, replace: bool = True, p: ArrayLike | None = None, seed: Seed = None
 ) -> Floats:
-    """Throw ``darts`` at ``n`` assets; each hit adds 1 / darts to a weight. ``p`` (n,) is each asset's area.
+    """Draw portfolios by throwing darts at the assets.
 
-    Without ``replace`` an asset leaves the board once hit, and with unequal areas the mean is then not ``p``.
+    Parameters
+    ----------
+    n : int
+        The number of assets.
+    count : int
+        The number of portfolios.
+    darts : int
+        The throws for each portfolio. Each hit adds 1 / darts to a weight.
+    replace : bool, default True
+        Whether an asset can be hit again. If it cannot, and the areas differ, the mean is not ``p``.
+    p : array_like of shape (n,), optional
+        Each asset's area on the board, in any unit. The default is equal areas.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        Weights that add up to 1 in each row.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> weights = rf.exact.dartboard(500, 3, darts=30, replace=False, seed=1)
+    >>> (weights > 0).sum(axis=1)
+    array([30, 30, 30])
     """
     n, count, darts = whole("n", n, 1), whole("count", count, 1), whole("darts", darts, 1)
     areas, rng = finite(vector(1.0 if p is None else p, n, None, "p"), "p"), np.random.default_rng(seed)
@@ -52,7 +119,28 @@ def dartboard(
 
 
 def concentration_of_darts(n: int, darts: int, replace: bool = True) -> float:
-    """The ``alpha`` for each of ``n`` assets that gives every linear statistic the even dartboard's variance."""
+    """Find the Dirichlet law that gives every linear statistic the variance of an even dartboard.
+
+    Parameters
+    ----------
+    n : int
+        The number of assets.
+    darts : int
+        The throws for each portfolio, 2 or more.
+    replace : bool, default True
+        Whether an asset can be hit again.
+
+    Returns
+    -------
+    float
+        The ``alpha`` of each asset, which is (darts - 1) / n with replacement.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.concentration_of_darts(100, 26)
+    0.25
+    """
     n, darts = whole("n", n, 2), whole("darts", darts, 2)
     if not replace and darts >= n:
         raise InputError(f"Without replacement, darts must be under n ({n}), or there is no variance to match.")
@@ -60,7 +148,30 @@ def concentration_of_darts(n: int, darts: int, replace: bool = True) -> float:
 
 
 def darts_of_concentration(n: int, alpha: float, replace: bool = True) -> float:
-    """The inverse of `concentration_of_darts`. It need not be a whole number."""
+    """Find the even dartboard that gives every linear statistic the variance of a Dirichlet law.
+
+    This is the inverse of `concentration_of_darts`.
+
+    Parameters
+    ----------
+    n : int
+        The number of assets.
+    alpha : float
+        The Dirichlet's parameter for each asset.
+    replace : bool, default True
+        Whether an asset can be hit again.
+
+    Returns
+    -------
+    float
+        The number of darts, which need not be whole.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.darts_of_concentration(100, 0.25)
+    26.0
+    """
     n = whole("n", n, 2)
     darts = n * float(checked_alpha(scalar(alpha, "alpha"), 1)[0]) + 1
     return darts if replace else darts * n / (n - 1 + darts)

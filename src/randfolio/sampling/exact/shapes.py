@@ -27,21 +27,89 @@ def unit_ball(dimension: int, count: int, rng: np.random.Generator) -> Floats:
 
 
 def sphere(n: int, count: int, seed: Seed = None) -> Floats:
-    """Points of length 1 in ``n`` dimensions."""
+    """Draw uniform points of length 1.
+
+    Parameters
+    ----------
+    n : int
+        The number of dimensions.
+    count : int
+        The number of points.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        A point in each row. There is no budget.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> (rf.exact.sphere(5, 3, seed=1) ** 2).sum(axis=1).round(9)
+    array([1., 1., 1.])
+    """
     return unit_sphere(whole("n", n, 1), whole("count", count, 1), np.random.default_rng(seed))
 
 
 def ball(n: int, count: int, seed: Seed = None) -> Floats:
-    """Points of length at most 1 in ``n`` dimensions."""
+    """Draw uniform points of length at most 1.
+
+    Parameters
+    ----------
+    n : int
+        The number of dimensions.
+    count : int
+        The number of points.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        A point in each row. There is no budget.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> (rf.exact.ball(5, 3, seed=1) ** 2).sum(axis=1) < 1
+    array([ True,  True,  True])
+    """
     return unit_ball(whole("n", n, 1), whole("count", count, 1), np.random.default_rng(seed))
 
 
 def ellipsoid(
     S: ArrayLike, limit: float, count: int, center: ArrayLike | None = None, surface: bool = False, seed: Seed = None
 ) -> Floats:
-    """Points with ``(x - center) @ S @ (x - center) <= limit``, for a positive definite ``S``. There is no budget.
+    """Draw uniform points with ``(x - center) @ S @ (x - center) <= limit``.
 
-    On the ``surface`` the law is the uniform one conditioned on the form's value, not uniform by area.
+    Parameters
+    ----------
+    S : array_like of shape (n, n)
+        A positive definite matrix.
+    limit : float
+        The form's largest value. With a covariance for ``S``, it is a variance.
+    count : int
+        The number of points.
+    center : array_like of shape (n,), optional
+        The middle of the ellipsoid. The default is all zeros.
+    surface : bool, default False
+        Whether the form equals the limit. The law is then the uniform one conditioned on that value, which is not
+        uniform by area.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        A point in each row. There is no budget.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> points = rf.exact.ellipsoid([[1, 0], [0, 4]], 1, 10_000, seed=1)
+    >>> abs(points).max(axis=0).round(1)
+    array([1. , 0.5])
     """
     n = len(np.atleast_1d(numbers(S, "ellipsoid: S")))
     labels = labels_among(n, [*axes_of(S, "index", "columns"), *axes_of(center)])
@@ -53,9 +121,29 @@ def ellipsoid(
 
 
 def polytope(corners: "ArrayLike | Body", count: int, seed: Seed = None) -> Floats:
-    """Points in the convex hull of (k, n) ``corners``, or in a `Body` with only linear constraints.
+    """Draw uniform points in a convex hull, or in a body with only linear constraints.
 
     A simplex may have any dimension. Anything else is cut into simplices, which limits it to 7 dimensions.
+
+    Parameters
+    ----------
+    corners : array_like of shape (k, n), or Body
+        The points that span the hull, or the body. Beyond 3 dimensions, a body may have at most 40 walls.
+    count : int
+        The number of points.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        A point in each row.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.polytope([[0, 0], [2, 0], [2, 1], [0, 1]], 10_000, seed=1).mean(axis=0).round(1)
+    array([1. , 0.5])
     """
     from scipy.spatial import ConvexHull
 
@@ -77,7 +165,31 @@ def polytope(corners: "ArrayLike | Body", count: int, seed: Seed = None) -> Floa
 
 
 def polygon(corners: ArrayLike, count: int, seed: Seed = None) -> Floats:
-    """Points in a polygon, convex or not, whose (k, 2) ``corners`` are given in order round it."""
+    """Draw uniform points in a polygon, convex or not.
+
+    Parameters
+    ----------
+    corners : array_like of shape (k, 2)
+        The corners, in order round the polygon. Its edges must not cross.
+    count : int
+        The number of points.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, 2)
+        A point in each row.
+
+    Examples
+    --------
+    No point lies in the notch of an L.
+
+    >>> import randfolio as rf
+    >>> points = rf.exact.polygon([[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]], 1000, seed=1)
+    >>> int((points > 1).all(axis=1).sum())
+    0
+    """
     starts = _table(corners)
     if starts.shape[1] != 2:
         raise InputError(f"corners has shape {starts.shape}; a polygon's has two columns.")

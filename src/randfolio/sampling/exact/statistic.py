@@ -15,10 +15,31 @@ MOST_TOTAL_ALPHA = 50_000  # Varsi's recursion takes its square
 
 
 class LinearStatistic:
-    """``values @ w`` for w ~ Dirichlet(``alpha``), or for its shadow ``matrix @ w``.
+    """The exact law of ``values @ w``, such as the return, for a Dirichlet portfolio w.
 
-    ``mean``, ``variance``, ``skewness`` and ``excess_kurtosis`` hold for any alpha; the last two are NaN if all
-    values are equal. Labelled inputs are matched by label: ``values`` to a matrix's rows, and ``alpha`` to its columns.
+    Parameters
+    ----------
+    values : array_like of shape (n,)
+        A number for each asset, in any unit. The statistic has the same unit.
+    alpha : float or array_like of shape (n,), default 1
+        The Dirichlet's parameters; 1 is the uniform law.
+    matrix : array_like of shape (n, n), optional
+        With it, the portfolio is the shadow ``matrix @ w``. Labelled ``values`` are matched to its rows, and a
+        labelled ``alpha`` to its columns.
+
+    Attributes
+    ----------
+    mean, variance : float
+        The statistic's first two moments, for any alpha.
+    skewness, excess_kurtosis : float
+        The next two, which are NaN if all values are equal.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> law = rf.exact.LinearStatistic([0.0, 0.03, 0.12])
+    >>> round(law.mean, 4), round(law.variance, 5)
+    (0.05, 0.00065)
     """
 
     def __init__(self, values: ArrayLike, alpha: ArrayLike = 1.0, matrix: ArrayLike | None = None) -> None:
@@ -45,13 +66,53 @@ class LinearStatistic:
             self.excess_kurtosis = float(excess / ((total + 2) * (total + 3)))
 
     def cdf(self, level: ArrayLike) -> Floats:
-        """The chance of at most ``level``, by Varsi's recursion. It needs whole numbers for alpha, as 1 is."""
+        """Compute the chance that the statistic is at most a level, by Varsi's recursion.
+
+        It needs whole numbers for alpha, as 1 is, that add up to at most 50,000.
+
+        Parameters
+        ----------
+        level : float or array_like
+            In the unit of the values.
+
+        Returns
+        -------
+        float or ndarray
+            The chance, in the shape of ``level``.
+
+        Examples
+        --------
+        A return of 3% beats a quarter of all portfolios of these three stocks.
+
+        >>> import randfolio as rf
+        >>> float(rf.exact.LinearStatistic([0.0, 0.03, 0.12]).cdf(0.03).round(6))
+        0.25
+        """
         levels, values = numbers(level, "level"), self._repeated()
         levels = np.clip(levels, values.min() - 1 - np.abs(values).max(), values.max())
         return np.array([_varsi(values - each) for each in levels.ravel()]).reshape(levels.shape)[()]
 
     def quantile(self, chance: ArrayLike) -> Floats:
-        """The inverse of `cdf`."""
+        """Compute the level that the statistic stays under with a given chance.
+
+        This is the inverse of `cdf`, and needs whole numbers for alpha too.
+
+        Parameters
+        ----------
+        chance : float or array_like
+            From 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The level, in the unit of the values and the shape of ``chance``.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> rf.exact.LinearStatistic([0.0, 0.03, 0.12]).quantile([0.25, 1]).round(6)
+        array([0.03, 0.12])
+        """
         from scipy.optimize import brentq
 
         chances, values = numbers(chance, "chance"), self._repeated()

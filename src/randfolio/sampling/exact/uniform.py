@@ -12,16 +12,55 @@ from randfolio.geometry.inputs import finite, numbers, whole
 
 
 def simplex(n: int, count: int, method: str = "exponentials", seed: Seed = None) -> Floats:
-    """Uniform long-only portfolios of ``n`` assets, by any method of `cube_to_simplex`."""
+    """Draw long-only portfolios from the uniform law.
+
+    Parameters
+    ----------
+    n : int
+        The number of assets.
+    count : int
+        The number of portfolios.
+    method : {"exponentials", "spacings", "novosyolov"}, default "exponentials"
+        One of the methods of `cube_to_simplex`, which all give the same law.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        Weights that add up to 1 in each row.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.simplex(4, 100_000, seed=1).mean(axis=0).round(2)
+    array([0.25, 0.25, 0.25, 0.25])
+    """
     columns = whole("n", n, 1) - (method != "exponentials")
     return cube_to_simplex(np.random.default_rng(seed).random((whole("count", count, 1), columns)), method)
 
 
 def cube_to_simplex(points: ArrayLike, method: str = "spacings") -> Floats:
-    """Map points of the unit cube, such as Sobol points, so that uniform ones stay uniform.
+    """Map points of the unit cube, such as Sobol points, to portfolios, so that uniform ones stay uniform.
 
-    "spacings" (the gaps between sorted coordinates) and "novosyolov" (his chain of transforms, which ends at the
-    same points) map (count, n - 1) to (count, n). "exponentials" maps (count, n) to (count, n).
+    Parameters
+    ----------
+    points : array_like of shape (count, n - 1), or (count, n) for "exponentials"
+        Numbers from 0 to 1, with a point in each row.
+    method : {"spacings", "novosyolov", "exponentials"}, default "spacings"
+        The gaps between sorted coordinates; Novosyolov's chain of transforms, which ends at the same points; or
+        Wicklin's exponentials, divided by their sum.
+
+    Returns
+    -------
+    ndarray of shape (count, n)
+        Weights that add up to 1 in each row.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.cube_to_simplex([[0.7, 0.2]])
+    array([[0.2, 0.5, 0.3]])
     """
     if method not in _METHODS:
         raise InputError(f"method: {unknown_name('method', method, _METHODS)}")
@@ -32,14 +71,52 @@ def cube_to_simplex(points: ArrayLike, method: str = "spacings") -> Floats:
 
 
 def joint_survival(levels: ArrayLike, n: int | None = None) -> Floats:
-    """The chance that each of the first k weights is above its level: (..., k) to (...). ``n`` defaults to k."""
+    """Compute the chance that each of a uniform portfolio's first k weights is above its level.
+
+    Parameters
+    ----------
+    levels : array_like of shape (..., k)
+        The levels, as shares of the portfolio.
+    n : int, optional
+        The number of assets. The default is k.
+
+    Returns
+    -------
+    ndarray of shape (...)
+        The chance, from Marsaglia's closed form.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> float(rf.exact.joint_survival([0.5], n=3))
+    0.25
+    """
     values, n = _first_weights(levels, "levels", n)
     room = 1 - np.maximum(values, 0).sum(axis=-1)
     return np.where(room > 0, np.maximum(room, 0) ** (n - 1), 0.0)[()]
 
 
 def joint_density(weights: ArrayLike, n: int) -> Floats:
-    """The density of the first k of ``n`` weights, for k under n: (..., k) to (...)."""
+    """Compute the density of a uniform portfolio's first k weights.
+
+    Parameters
+    ----------
+    weights : array_like of shape (..., k)
+        The weights, as shares of the portfolio.
+    n : int
+        The number of assets, which is more than k.
+
+    Returns
+    -------
+    ndarray of shape (...)
+        The density, from Marsaglia's closed form. It is 0 for weights that no portfolio has.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.joint_density([[0.25], [0.5]], n=3).round(6)
+    array([1.5, 1. ])
+    """
     values, n = _first_weights(weights, "weights", n)
     if (k := values.shape[-1]) == n:
         raise InputError("The last weight follows from the others, so they have no joint density. Leave it out.")
@@ -49,7 +126,26 @@ def joint_density(weights: ArrayLike, n: int) -> Floats:
 
 
 def exponentials(points: ArrayLike, seed: Seed = None) -> Floats:
-    """Independent standard exponentials from uniform points of the simplex (Marsaglia's Theorem 4), same shape."""
+    """Turn uniform portfolios into independent standard exponentials, by Marsaglia's Theorem 4.
+
+    Parameters
+    ----------
+    points : array_like of shape (..., n)
+        Uniform points of the simplex: no negative entries, and rows that add up to 1.
+    seed : int or numpy.random.Generator, optional
+        It makes the draws repeat.
+
+    Returns
+    -------
+    ndarray of shape (..., n)
+        Each row times a gamma variate of its own.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.exact.exponentials(rf.exact.simplex(3, 10_000, seed=1), seed=2).mean(axis=0).round(1)
+    array([1., 1., 1.])
+    """
     weights = np.atleast_1d(numbers(points, "points"))
     if (weights < 0).any() or not np.allclose(weights.sum(axis=-1), 1):
         raise InputError("points must lie on the simplex: no negative entries, and rows that sum to 1.")
