@@ -2,30 +2,51 @@
 # make CONFIG=my.yaml        run your own
 # make ARGS=--verbose        show Snakemake's own output
 # make STAGE=sample          stop after a stage
-PYTHON ?= python3
+# make test                  add the test tools, and run them
+# make docs                  build the manual as a site
+PYTHON ?= $(firstword $(wildcard .venv/bin/python) python3)
 CORES ?= all
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 # The part of the dev extra that test-lowest needs.
 TEST_TOOLS := hypothesis ipykernel nbclient openpyxl polars pytest pytest-xdist
 
-.PHONY: study install config browser postgres test test-lowest test-fuzz test-faults test-mutations benchmark-inference test-slurm benchmark benchmark-walks benchmark-laws benchmark-data benchmark-managers benchmark-judge benchmark-strategy benchmark-groups benchmark-first-run benchmark-tasks
+.PHONY: study install install-dev config docs gallery browser postgres
+.PHONY: test test-lowest test-fuzz test-faults test-mutations test-slurm
+.PHONY: benchmark benchmark-inference benchmark-walks benchmark-laws benchmark-data benchmark-managers
+.PHONY: benchmark-judge benchmark-strategy benchmark-groups benchmark-first-run benchmark-tasks
 
 study: install
 	@$(BIN)/randfolio run $(STAGE) --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)",--default-study) $(ARGS)
 
 install: .venv/installed
+install-dev: .venv/installed-dev
 
 .venv/installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "randfolio needs Python 3.11 or newer: try make PYTHON=python3.12")'
+	@$(if $(ANY_PLATFORM),,$(PYTHON) tools/check_platform.py)
 	@$(PYTHON) -m venv .venv
 	@echo "Installing into .venv and compiling the walks; this takes a few minutes."
-	@$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	@$(INSTALL) .
 	@$(BIN)/python -c 'import randfolio as rf; rf.sample(rf.Body(3), 1, 0.5, walk="exchange"); rf.rebalance(rf.Body(3, [rf.Linear([1, 2, 3], 2)]), [1, 0, 0], 0.9)'
+	@touch $@
+
+# An extra of pyproject.toml.
+.venv/installed-%: .venv/installed
+	@echo "Adding the $* tools to .venv."
+	@$(INSTALL) ".[$*]"
 	@touch $@
 
 # The default file and the schema, from the typed settings.
 config: install
 	$(BIN)/python -m randfolio.config.files
+
+docs: .venv/installed-docs
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/_site --doctree-dir site/.doctrees . site
+	@echo "Open site/index.html."
+
+gallery: install
+	$(BIN)/python tools/gallery.py $(ARGS)
 
 # These two change your system, and only run when you name them. CI does.
 from_debian = $$([ "$$(id -u)" = 0 ] || echo sudo) sh -c 'apt-get update -qq && apt-get install -qq -y --no-install-recommends $(1)' >/dev/null
@@ -34,11 +55,11 @@ browser:
 	@{ command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null || \
 		$(call from_debian,chromium fonts-dejavu-core)
 
-postgres: install
+postgres: install-dev
 	@$(BIN)/python tests/postgres.py || $(call from_debian,postgresql)
 
 # Tests that need Chromium or PostgreSQL skip without it and say how to get it. In CI they fail instead.
-test: install
+test: install-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -63,11 +84,11 @@ test-lowest:
 	cd .venv-lowest/study && ../bin/randfolio run --cores $(CORES) $(ARGS)
 	.venv-lowest/bin/pytest --numprocesses 2 --dist loadgroup -rfEs tests/data tests/mandates tests/study tests/test_study.py
 
-benchmark-inference: install
+benchmark-inference: install-dev
 	$(BIN)/python tests/benchmarks/inference_size.py $(ARGS)
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/planted_premia.py
 
-benchmark-laws: install
+benchmark-laws: install-dev
 	SIMULATION_SCALE=4 $(BIN)/pytest --numprocesses 2 tests/sampling/test_every_walk.py tests/sampling/test_hard_bodies.py $(ARGS)
 
 benchmark-managers: install
@@ -88,17 +109,16 @@ benchmark-first-run: install
 benchmark-tasks: install
 	$(BIN)/python tests/benchmarks/tasks.py $(ARGS)
 
-test-fuzz: install
+test-fuzz: install-dev
 	$(BIN)/pytest --numprocesses 2 --hypothesis-profile long tests/data/test_parsers_fuzzed.py $(ARGS)
 
-test-faults: install
+test-faults: install-dev
 	$(BIN)/python tests/benchmarks/faults.py $(ARGS)
 
-test-mutations: install
+test-mutations: install-dev
 	$(BIN)/python tests/benchmarks/mutations.py $(ARGS)
 
-test-slurm: install
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[slurm]"
+test-slurm: .venv/installed-slurm
 	tests/slurm/run.sh
 
 benchmark-walks: install
@@ -106,3 +126,7 @@ benchmark-walks: install
 
 benchmark-data: install
 	$(BIN)/python tests/benchmarks/cleaning_speed.py $(ARGS)
+
+# Any other script in tests/benchmarks: `make benchmark-many-groups` runs many_groups.py.
+benchmark-%: install-dev
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/$(subst -,_,$*).py $(ARGS)
