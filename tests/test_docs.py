@@ -1,6 +1,7 @@
 """The manual's examples work, and its links lead somewhere."""
 
 import re
+import runpy
 
 import pytest
 import yaml
@@ -11,7 +12,9 @@ import randfolio as rf
 from randfolio.data.synthetic import synthetic_panel
 from randfolio.sampling.choice import METHODS, ROUNDINGS
 
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md"), *(ROOT / each / "README.md" for each in ("config", "data"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *DOCS.rglob("*.md"), *(ROOT / each / "README.md" for each in ("config", "data"))]
+GALLERY = runpy.run_path(str(ROOT / "tools" / "gallery.py"))
 
 
 def blocks(page, language):
@@ -46,9 +49,16 @@ def test_the_readmes_three_lines_run():
 
 def test_the_reference_has_every_public_name_and_walk():
     reference, walks = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "walks.md"))
-    names = [*rf.__all__, *rf.exact.__all__, *rf.diagnostics.__all__]
-    assert [name for name in names if not re.search(rf"[`.]{name}[`(]", reference)] == []
+    inner = {f"{module}.{name}" for module in ("exact", "diagnostics") for name in getattr(rf, module).__all__}
+    assert set(re.findall(r"`rf\.([\w.]+)`", reference)) == {*rf.__all__, *inner} - {"exact", "diagnostics"}
     assert [name for name in (*METHODS, *ROUNDINGS) if f"`{name}`" not in walks] == []
+
+
+@pytest.mark.parametrize("script", GALLERY["SCRIPTS"], ids=lambda script: script.stem)
+def test_the_gallery_shows_its_scripts_as_they_are(script):
+    page = (DOCS / "gallery" / f"{script.stem}.md").read_text(encoding="utf-8")
+    assert GALLERY["OUTPUT"].sub("", page) == GALLERY["page_of"](script, lambda code: ""), "Run make gallery."
+    assert "```text" in page and ".png)" in page
 
 
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: str(page.relative_to(ROOT)))
