@@ -209,13 +209,13 @@ warm_worker: true
 
 # The made-up market of data.source: synthetic.
 synthetic:
-  stocks: 400
+  stocks: 300
   start: "1995-01"
   end: "2022-12"
   study_start: "2017-01" # keeps the first run short; used when neither end of the period is set
   seed: 1
-  premia: # a year, for each unit of score; far above real ones, so that six years show them
-    value: 0.12
-    momentum: 0.2
-    quality: 0.12
+  premia: # a year, for each unit of score; larger and steadier than real ones, so that six years show them
+    value: 0.08
+    momentum: 0.08
+    quality: 0.08
     size: 0

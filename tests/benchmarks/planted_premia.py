@@ -38,7 +38,7 @@ def study(stocks, length, seed, premia, factors):
 
 
 def check_recovery(name, rate, months):
-    """One premium at a time: a factor also picks up those of correlated factors, and any premium feeds momentum."""
+    """With every stock in the universe, though the slopes are planted among the large ones."""
     found = study(150, months, list(PREMIA).index(name), {name: rate}, {name: settings().factors[name]}).loc[name]
     print(f"{name}, planted at {rate:.0%}: {found['premium']:.1%} ± {found['premium_se']:.1%}", flush=True)
     assert abs(found["premium"] - rate) < 3 * found["premium_se"] < abs(rate)
@@ -46,7 +46,8 @@ def check_recovery(name, rate, months):
 
 
 def check_size(markets, months):
-    factors = {style: Factor(styles={style: 1}) for style in STYLES}
+    """Without size and beta, whose shocks the market centres, so that they reject too seldom."""
+    factors = {style: Factor(styles={style: 1}) for style in STYLES if style not in ("size", "beta")}
     p_values = pd.concat(study(50, months, seed, {}, factors) for seed in range(markets))["p_value"]
     print(f"Nothing planted: {(p_values < 0.05).mean():.1%} of {len(p_values)} tests reject at 5%.")
     assert stats.binomtest(int((p_values < 0.05).sum()), len(p_values), 0.05).pvalue > 0.001

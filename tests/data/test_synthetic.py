@@ -1,9 +1,16 @@
+import numpy as np
 import pandas as pd
-from markets import settings, small_market, write_tidy
+import pytest
+from markets import SCORES, rules, settings, small_market, write_tidy
 from scipy import stats
 
 import randfolio as rf
 from randfolio.data.synthetic import synthetic_panel
+from randfolio.market.formation import form
+from randfolio.market.market import Market
+from randfolio.market.returns import stock_returns
+from randfolio.market.scores import factor_scores
+from randfolio.stats.performance import return_and_risk
 
 
 def test_a_seed_fixes_the_market():
@@ -26,11 +33,39 @@ def test_it_has_the_features_of_a_stock_market():
     assert (lives["min"] > "2015-02").sum() > 10
     assert (lives["max"] < "2018-11").sum() > 10
     assert stats.kurtosis(panel.returns["ret"]) > 2
-    assert panel.returns["market_cap"].skew() > 2
+    assert panel.returns["market_cap"].skew() > 1.5
     roe = panel.characteristics.pivot(index="date", columns="asset", values="roe")
     assert roe.iloc[-1].corr(roe.iloc[-2]) > 0.9
 
     returns = panel.returns.pivot(index="date", columns="asset", values="ret").dropna(axis=1)
     sectors = panel.assets.set_index("asset")["sector"][returns.columns].to_numpy()
     correlations, same = returns.corr().to_numpy(), sectors[:, None] == sectors
-    assert correlations[same & (correlations < 0.999)].mean() > correlations[~same].mean() + 0.03 > 0.15
+    assert correlations[same & (correlations < 0.999)].mean() > correlations[~same].mean() + 0.015 > 0.15
+
+
+def six_years(stocks, seed, premia):
+    """The benchmark's monthly returns in the default period, and their cap-weighted slopes on each factor, a year."""
+    market, found = Market(synthetic_panel(stocks, "2016-01", "2022-12", seed, premia)), []
+    factors = {name: each.model_copy(update={"within_sector": False}) for name, each in settings().factors.items()}
+    for month in pd.period_range("2017-01", "2022-12", freq="M"):
+        formed = form(market, month, rules(coverage=0.85, history_months=12), SCORES)
+        returns, weights = stock_returns(market, month, formed.assets), formed.benchmark
+        scores = {name: factor_scores(formed.scores, formed.sectors, each, 3) for name, each in factors.items()}
+        slopes = {name: 12 * np.polyfit(each, returns, 1, w=weights**0.5)[0] for name, each in scores.items()}
+        found.append({"benchmark": weights @ returns} | slopes)
+    return pd.DataFrame(found)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_benchmark_is_believable_and_size_earns_nothing(seed):
+    premia = dict(settings().synthetic.premia)
+    months = six_years(100, seed, premia)
+    [earned], [risk] = return_and_risk(months[["benchmark"]].to_numpy())
+    assert 0.06 < earned < 0.1 and 0.155 < risk < 0.175 and max(premia.values()) <= 0.08
+    assert abs(months["size"].mean()) < 2 * months["size"].sem()
+
+
+def test_large_premia_are_found_in_full_though_winners_are_those_that_earned_them():
+    premia = {"value": 0.3, "momentum": 0.2, "quality": 0.3}
+    months = six_years(200, 3, premia)
+    np.testing.assert_allclose(months[list(premia)].mean(), list(premia.values()), rtol=0.12)

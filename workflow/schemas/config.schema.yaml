@@ -753,9 +753,9 @@ $defs:
   Premia:
     additionalProperties: false
     properties:
-      value: {default: 0.12, maximum: 1, minimum: -1, title: Value, type: number}
-      momentum: {default: 0.2, maximum: 1, minimum: -1, title: Momentum, type: number}
-      quality: {default: 0.12, maximum: 1, minimum: -1, title: Quality, type: number}
+      value: {default: 0.08, maximum: 1, minimum: -1, title: Value, type: number}
+      momentum: {default: 0.08, maximum: 1, minimum: -1, title: Momentum, type: number}
+      quality: {default: 0.08, maximum: 1, minimum: -1, title: Quality, type: number}
       size: {default: 0.0, maximum: 1, minimum: -1, title: Size, type: number}
     title: Premia
     type: object
@@ -885,7 +885,7 @@ $defs:
   Synthetic:
     additionalProperties: false
     properties:
-      stocks: {default: 400, maximum: 100000, minimum: 10, title: Stocks, type: integer}
+      stocks: {default: 300, maximum: 100000, minimum: 10, title: Stocks, type: integer}
       start: {default: 1995-01, pattern: '^(1[7-9]|2[01])\d\d-(0[1-9]|1[0-2])$', title: Start, type: string}
       end: {default: 2022-12, pattern: '^(1[7-9]|2[01])\d\d-(0[1-9]|1[0-2])$', title: End, type: string}
       study_start:
@@ -896,8 +896,8 @@ $defs:
         description: keeps the first run short; used when neither end of the period is set
         title: Study Start
       seed: {default: 1, minimum: 0, title: Seed, type: integer}
-      premia: {$ref: '#/$defs/Premia', description: 'a year, for each unit of score; far above real ones, so that six years
-          show them'}
+      premia: {$ref: '#/$defs/Premia', description: 'a year, for each unit of score; larger and steadier than real ones, so
+          that six years show them'}
     title: Synthetic
     type: object
   UniverseRules:

@@ -104,14 +104,14 @@ class Spelling(FileOptions):
 
 
 class Premia(Section):
-    value: _Premium = 0.12
-    momentum: _Premium = 0.2
-    quality: _Premium = 0.12
+    value: _Premium = 0.08
+    momentum: _Premium = 0.08
+    quality: _Premium = 0.08
     size: _Premium = 0.0
 
 
 class Synthetic(Section):
-    stocks: Annotated[int, *count_from(10, 100_000)] = 400
+    stocks: Annotated[int, *count_from(10, 100_000)] = 300
     start: Month = "1995-01"
     end: Month = "2022-12"
     study_start: OptionalMonth = setting(
@@ -120,5 +120,5 @@ class Synthetic(Section):
     seed: Whole = 1
     premia: Premia = Field(
         default_factory=Premia,
-        description="a year, for each unit of score; far above real ones, so that six years show them",
+        description="a year, for each unit of score; larger and steadier than real ones, so that six years show them",
     )

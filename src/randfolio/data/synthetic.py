@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -24,8 +25,8 @@ TRAITS = {
     "cash_profitability": (0.10, 0.05, False),
     "earnings_variability": (-0.2, 0.3, True),
     "leverage": (1.0, 0.25, True),
-    "beta": (1.0, 0.25, False),
-    "idiosyncratic_vol": (-1.45, 0.25, True),
+    "beta": (1.0, 0.15, False),
+    "idiosyncratic_vol": (-1.97, 0.2, True),
     "sales_growth": (0.07, 0.10, False),
     "liquidity": (-1.0, 0.25, True),
 }
@@ -42,9 +43,12 @@ PLANTED = {
     },
     "size": {"size": -1},
 }
-EQUITY_PREMIUM = 0.08  # all rates and volatilities are annual
-MARKET_VOL, SECTOR_VOL = 0.15, 0.08
-STYLE_VOLS = np.array([0.06 if style == "size" else 0.02 for style in STYLES])
+_MIXES = np.array([[mix.get(style, 0) for mix in PLANTED.values()] for style in STYLES], dtype=float)
+_MIXES /= np.linalg.norm(_MIXES, axis=0)
+MARKET_RETURN, MARKET_VOL = 0.09, 0.165  # all rates and volatilities are annual
+SIZE_VOL, STYLE_VOL, SECTOR_VOL = 0.06, 0.005, 0.04
+CYCLE_YEARS, CYCLE_START = 6, 2017  # the shocks to the market and to size cancel in 2017-2022, 2011-2016 and so on
+CAP_SPREAD = 0.6  # of the logarithm of each firm's own level
 PERSISTENCE = 0.97  # of traits, from month to month
 DELISTING_RATE = 0.04
 MISSING_SHARE = 0.02
@@ -65,16 +69,16 @@ _ENDINGS = ["Corp", "Group", "Holdings", "Industries", "Systems"]
 def synthetic_panel(stocks: int, start: str, end: str, seed: int, premia: Mapping[str, float]) -> Panel:
     """Weekday returns of ``stocks`` listed companies from month ``start`` to ``end``.
 
-    ``premia`` gives, for the factors in `PLANTED`, the extra expected return a year for each standard
-    deviation of the factor's score at the previous month's end.
+    ``premia`` gives, for the factors in `PLANTED`, the slope of a year's expected return on the factor's score at the
+    previous month's end, by cap among the large stocks. A factor that it leaves out has a slope of 0.
     """
     rng = np.random.default_rng(seed)
     market = _Market(stocks, rng)
-    planted = np.zeros(len(STYLES))
-    for factor, premium in premia.items():
-        mix = np.array([PLANTED[factor].get(style, 0) for style in STYLES])
-        planted += premium * mix / np.linalg.norm(mix)
-    months = [market.trade(month, planted) for month in pd.period_range(start, end, freq="M")]
+    planted = np.zeros(len(PLANTED))
+    planted[[list(PLANTED).index(factor) for factor in premia]] = list(premia.values())
+    months = [
+        market.trade(month, planted, _common_shocks(seed, month)) for month in pd.period_range(start, end, freq="M")
+    ]
     returns, characteristics = (
         pd.concat(tables).sort_values(["date", "asset"], ignore_index=True) for tables in zip(*months, strict=True)
     )
@@ -108,6 +112,30 @@ def with_policy_columns(panel: Panel, seed: int) -> Panel:
     )
 
 
+def _common_shocks(seed: int, month: pd.Period) -> Floats:
+    """(weekdays, 2), to the market and to size, with a volatility of 1 a year."""
+    first_year = month.year - (month.year - CYCLE_START) % CYCLE_YEARS
+    return _cycle(seed, first_year)[12 * (month.year - first_year) + month.month - 1]
+
+
+@lru_cache(maxsize=1)
+def _cycle(seed: int, first_year: int) -> list[Floats]:
+    """Each month's daily shocks, centred and scaled. Left to chance, the market's mean would be 7 points off."""
+    rng, log_vol, months = np.random.default_rng([seed, 2, first_year]), 0.0, []
+    starts = np.datetime64(f"{first_year:04d}-01") + np.arange(12 * CYCLE_YEARS + 1)
+    for days in np.busday_count(starts[:-1], starts[1:]):
+        log_vol = 0.8 * log_vol + 0.2 * rng.standard_normal()
+        months.append(_shocks(rng, days, 2) * [np.exp(log_vol), 1])
+    mean = np.concatenate(months).mean(axis=0)
+    yearly = np.sqrt(12) * np.std([(each - mean).sum(axis=0) for each in months], axis=0, ddof=1)
+    return [(each - mean) / yearly for each in months]
+
+
+def _shocks(rng: np.random.Generator, days: int, count: int) -> Floats:
+    """(days, count), with a volatility of 1 a year."""
+    return rng.standard_t(TAIL_DEGREES, (days, count)) * np.sqrt((1 - 2 / TAIL_DEGREES) / 261)
+
+
 class _Market:
     """A fixed number of listings. A company that delists is replaced by a new one the next month."""
 
@@ -118,15 +146,14 @@ class _Market:
         self.traits = np.zeros((stocks, len(TRAITS)))
         self.anchor, self.log_cap = np.zeros(stocks), np.zeros(stocks)
         self.past = np.zeros((12, stocks))  # monthly log returns, oldest first
-        self.log_vol = 0.0
         self.age = np.zeros(stocks)
         self._list(np.arange(stocks), np.log(8e9))
         self.age += SEASONED_MONTHS
 
-    def trade(self, month: pd.Period, planted: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def trade(self, month: pd.Period, planted: Floats, common: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
         """One month's returns, and the characteristics at its end."""
         rng, days = self.rng, pd.bdate_range(month.start_time, month.end_time)
-        returns, premium = self._returns(len(days), planted)
+        returns, premium = self._returns(planted, common)
         leaving = np.flatnonzero(rng.random(self.stocks) < DELISTING_RATE / 12)
         last_day = np.full(self.stocks, len(days))
         last_day[leaving] = rng.integers(len(days), size=len(leaving))
@@ -163,7 +190,7 @@ class _Market:
         self.company[slots] = len(self.sector_of) + np.arange(count)
         self.sector_of = np.r_[self.sector_of, self.rng.choice(len(shares), count, p=shares / shares.sum())]
         self.traits[slots] = self.rng.standard_normal((count, len(TRAITS)))
-        self.anchor[slots] = 0.9 * self.rng.standard_normal(count)
+        self.anchor[slots] = CAP_SPREAD * self.rng.standard_normal(count)
         self.log_cap[slots] = typical_log_cap + self.anchor[slots]
         self.past[:, slots], self.age[slots] = np.nan, 0
 
@@ -174,32 +201,36 @@ class _Market:
         momentum = np.expm1(self.past[:-1].sum(axis=0))
         return pd.DataFrame(np.column_stack([values, momentum, self.log_cap]), columns=STYLES)
 
-    def _returns(self, days: int, planted: Floats) -> tuple[Floats, Floats]:
+    def _returns(self, planted: Floats, common: Floats) -> tuple[Floats, Floats]:
         """(days, stocks), and the yearly premia in them. Beta scales only the market's shocks, so it earns nothing."""
-        known = self._characteristics()
+        known, weights, days = self._characteristics(), self._benchmark(), len(common)
         values = np.ma.masked_invalid(known.to_numpy())
         scores = ((values - values.mean(axis=0)) / values.std(axis=0)).filled(0).clip(-3, 3)
-        self.log_vol = 0.8 * self.log_vol + 0.2 * self.rng.standard_normal()
-
-        def shocks(count: int) -> Floats:
-            return self.rng.standard_t(TAIL_DEGREES, (days, count)) * np.sqrt((1 - 2 / TAIL_DEGREES) / 261)
-
+        market = MARKET_VOL * common[:, :1]
+        styles = np.column_stack([STYLE_VOL * _shocks(self.rng, days, len(STYLES) - 1), SIZE_VOL * common[:, 1]])
         noise = (
-            MARKET_VOL * np.exp(self.log_vol) * shocks(1) * known["beta"].to_numpy()
-            + SECTOR_VOL * shocks(len(SECTORS))[:, self.sector_of[self.company]]
-            + (STYLE_VOLS * shocks(len(STYLES))) @ scores.T
-            + shocks(self.stocks) * known["idiosyncratic_vol"].to_numpy()
+            market * known["beta"].to_numpy()
+            + SECTOR_VOL * _shocks(self.rng, days, len(SECTORS))[:, self.sector_of[self.company]]
+            + styles @ scores.T
+            + _shocks(self.rng, days, self.stocks) * known["idiosyncratic_vol"].to_numpy()
         )
-        # Each premium is kept apart from the styles that follow from returns, so that a study finds what was planted.
-        premium = scores[:, :-2] @ planted[:-2]
-        for others in (scores[:, -2:], scores[:, -1:]):
-            premium = self._apart_from(premium, others) + others[:, 0] * planted[-others.shape[1]]
-        return (EQUITY_PREMIUM + premium) / (12 * days) + np.clip(noise, -0.6, 0.6), premium
+        noise += market - (noise @ weights)[:, None]  # the benchmark's shocks are the market's, whatever its tilts
+        premium = _with_slopes(planted, scores @ _MIXES, weights)
+        return (MARKET_RETURN + premium) / (12 * days) + np.clip(noise, -0.6, 0.6), premium
 
-    def _apart_from(self, premium: Floats, scores: Floats) -> Floats:
-        """Less its slopes on the (stocks, k) ``scores``, by cap among the stocks that a study holds."""
+    def _benchmark(self) -> Floats:
+        """Cap weights among the stocks that the default study holds."""
         caps, order = np.exp(self.log_cap - self.log_cap.max()), np.argsort(-self.log_cap)
         caps[order[np.cumsum(caps[order]) - caps[order] >= LARGE_SHARE * caps.sum()]] = 0
         caps *= (self.age >= SEASONED_MONTHS) + 1e-6
-        centred = scores - np.average(scores, axis=0, weights=caps)
-        return premium - centred @ np.linalg.lstsq(centred * caps[:, None] ** 0.5, premium * caps**0.5, rcond=1e-6)[0]
+        return caps / caps.sum()
+
+
+def _with_slopes(slopes: Floats, scores: Floats, weights: Floats) -> Floats:
+    """(stocks,) returns with a weighted mean of 0, and those weighted slopes on each of the (stocks, k) scores alone.
+
+    Winners are those that earned the other premia, so a plain sum of premia would show in every correlated factor.
+    """
+    centred = scores - weights @ scores
+    covariance = centred.T @ (weights[:, None] * centred)
+    return centred @ np.linalg.lstsq(covariance, slopes * np.diag(covariance), rcond=1e-2)[0]
