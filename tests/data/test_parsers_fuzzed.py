@@ -2,9 +2,11 @@
 
 import gzip
 import io
+import re
 import zipfile
 from contextlib import suppress
 
+import made_filings
 import pandas as pd
 import pytest
 import readers
@@ -14,6 +16,7 @@ from hypothesis import strategies as st
 import randfolio as rf
 from randfolio.config.data import Options
 from randfolio.data.files.reading import Reading
+from randfolio.data.filings.reader import holds_filings, read_filings
 from randfolio.data.holdings import read_holdings
 from randfolio.data.own_returns import read_own_returns
 from randfolio.errors import InputError
@@ -120,3 +123,25 @@ def test_damaged_archives(tmp_path, kind, data):
     whole = bytearray(data.draw(st.sampled_from([packed, zipped(SAMPLES[kind]), zipped(packed), zipped(zipped(b""))])))
     whole[data.draw(st.integers(0, len(whole) - 1))] = data.draw(st.integers(0, 255))
     check(kind, tmp_path, data.draw(st.just(bytes(whole)) | damaged(bytes(whole))))
+
+
+FILINGS = {
+    "submission": {"a.txt": made_filings.submission()},
+    "xml": {"cover.xml": made_filings.cover(amendment="RESTATEMENT", number=1), "table.xml": made_filings.table()},
+    "nport": {"a.xml": made_filings.nport([made_filings.holding(made_filings.A, 5.5, isin="US0378331005")])},
+    "data set": made_filings.data_set({"serial": 1}, {"serial": 2, "amendment": "NEW HOLDINGS"}),
+}
+
+
+@pytest.mark.parametrize("kind", FILINGS)
+@fuzzed
+@given(data=st.data())
+def test_damaged_filings(tmp_path, kind, data):
+    """Most damage stops the XML parser, so half the tries change one field and leave the markup whole."""
+    name, text = data.draw(st.sampled_from(list(FILINGS[kind].items())))
+    start, end = data.draw(st.sampled_from([each.span() for each in re.finditer(r"(?<=[>\t])[^<>\t\n]+", text)]))
+    changed = (numbers | dates).map(lambda cell: (text[:start] + cell + text[end:]).encode())
+    made_filings.write(tmp_path, FILINGS[kind] | {name: data.draw(changed | damaged(text.encode()))})
+    assert holds_filings(tmp_path) in (True, False)
+    with suppress(InputError):
+        assert read_filings(tmp_path)["value"].abs().lt(float("inf")).all()

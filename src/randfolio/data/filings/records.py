@@ -64,8 +64,9 @@ class Found:
     def take_rows(self) -> pd.DataFrame:
         """The `TEXTS` as categories, the `NUMBERS`, and in ``filing`` a position in ``filings``."""
         self.add([], as_rows({"value": []}))
-        parts, self._parts = self._parts, []
-        return pa.concat_tables(parts).to_pandas()
+        rows, self._parts = pa.concat_tables(self._parts).to_pandas(), []
+        pa.default_memory_pool().release_unused()
+        return rows
 
 
 def as_rows(columns: Mapping[str, Any]) -> pa.Table:

@@ -47,8 +47,9 @@ def usual_unit(filing: Filing) -> int:
     """Dollars for each 1 of value, by the SEC's rule."""
     if filing.form != THIRTEEN_F or (filing.says_dollars and not filing.is_stamped):
         return 1
-    is_plausible = filing.filed and filing.filed >= filing.period
-    filed = filing.filed if filing.filed and is_plausible else filing.period + timedelta(DAYS_TO_FILE)
+    filed = filing.filed
+    if not filed or filed < filing.period:  # a signature's year may be mistyped
+        filed = filing.period + timedelta(DAYS_TO_FILE)
     return 1 if filed >= DOLLARS_FROM else 1000
 
 
