@@ -17,7 +17,7 @@ include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"
 
 
-for target in TARGETS:  # strategy, signal, judge, managers and paper
+for target in TARGETS:  # robustness, strategy, signal, judge, managers and paper
 
     include: f"workflow/rules/{target}.smk"
 

@@ -196,6 +196,11 @@ strategy:
   placebos: 20
   sizes: [100000000, 1000000000, 10000000000, 100000000000] # in dollars, at which the fund is run again
 
+# The study again under other settings; see docs/robustness.md.
+robustness:
+  vary: null # such as {universe.coverage: [0.7, 0.85, 1]}; null takes the default grid
+  most: 32 # variants; a larger grid gives a balanced sample
+
 figures:
   dpi: 200
   width_inches: 7.2

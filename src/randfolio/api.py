@@ -163,6 +163,46 @@ class Study:
             changes["signal"] = _path_of(signal, frames, "strategy.signal", "The signal")
         return self._about("strategy", changes, frames)
 
+    def robustness(self, vary: Mapping[str, Sequence[Any]] | None = None) -> StudyResults:
+        """Repeat the main study over a grid of settings, and show how far its answer moves.
+
+        A variant's figures are those of a study run with its settings. Variants share all the work that they can, with
+        one another and with this study. One that cannot run is listed with its reason, and stops nothing.
+
+        Parameters
+        ----------
+        vary : mapping, optional
+            Settings by their dotted names, each with a list of values, which may be mappings or None. It takes the
+            place of the setting ``robustness.vary``. Without either, a default grid varies the universe, the scores,
+            the law of the draws, the risk model and the rebalancing. Of a grid with more than ``robustness.most``
+            variants, a balanced sample is run.
+
+        Returns
+        -------
+        StudyResults
+            The table ``robustness`` has a row for each variant, mandate and factor, with a column for each varied
+            setting. Its ``premium`` is a decimal return a year for one unit of score. ``robustness_summary`` has a row
+            for each mandate and factor, with the ``median``, the interquartile range as ``non_standard_error``, the
+            ``share_significant`` and the setting that ``matters_most``. ``robustness_variants`` has the ``reason`` of
+            each variant that could not run.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, a value cannot be used, or a setting cannot change the study's figures.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> results = rf.Study(settings=settings).robustness({"scores.clip": [1, 3]})
+        >>> results.tables["robustness"].query("factor == 'value'")["scores.clip"].tolist()
+        [1, 3]
+        """
+        changes = {} if vary is None else {"vary": resolve({"robustness": {"vary": vary}}).robustness.vary}
+        return self._about("robustness", changes, Frames())
+
     def check(self) -> Check:
         """Restate each mandate, and try it on a few months: how much room its limits leave, and which conflict."""
         with one_thread():

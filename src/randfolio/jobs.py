@@ -10,6 +10,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from randfolio.errors import InputError
+
 STAGES = READING, BUILDING, DRAWING, TRADING, ANALYSING, WRITING = (
     "Reading the data",
     "Building the mandates",
@@ -21,6 +23,10 @@ STAGES = READING, BUILDING, DRAWING, TRADING, ANALYSING, WRITING = (
 EVERY_BATCH = "{batch}"
 
 
+class StoreError(InputError):
+    """What an earlier job kept cannot be read. That is no fault of the settings or the data."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Job:
     """``step`` is a function's path in the package. It takes a store and the ``arguments``, and knows nothing else.
@@ -28,7 +34,8 @@ class Job:
     It ``reads`` those keys, where {batch} stands for every batch of months, and the ``files`` of those settings. Its
     code is what the step's module imports, and any other files of the package in ``code``. Keys that are ``itemised``
     hold several signals, for each of which the step calls `Store.once`. In a `Study`, a job that ``is_parallel`` runs
-    beside others; the rest share out their own months.
+    beside others; the rest share out their own months. A job that needs keys ``of_variants`` is also given the argument
+    ``variants``, which says where each variant of the study has them.
     """
 
     step: str
@@ -37,6 +44,7 @@ class Job:
     files: Sequence[str] = ()
     code: Sequence[str] = ()
     itemised: Sequence[str] = ()
+    of_variants: Sequence[str] = ()
     mem_mb: float = 1000
     minutes: float = 10
     priority: float = 0

@@ -21,6 +21,7 @@ from randfolio.pipeline.graph import OWN_PAGES, TARGETS
 from randfolio.pipeline.layout import planned_batches
 from randfolio.pipeline.supervision import stopping_at_bad_input
 from randfolio.pipeline.targets import Targets
+from randfolio.pipeline.variants import TEMPORARY
 
 with stopping_at_bad_input():
     targets = Targets(resolve(load_config(workflow.configfiles, config)))
@@ -51,7 +52,7 @@ def begin_planning():
 @cache
 def job_of(name, **wildcards):
     begin_planning()
-    return targets.rules[name].job(settings, **wildcards)
+    return targets.job(name, **wildcards)
 
 
 def from_job(name, value):
@@ -73,7 +74,7 @@ def reads(name):
     """The user's files count by their content, which is among the params, and not by their times."""
 
     def paths(job):
-        files = [ancient(str(file)) for setting in job.files for file in targets.inputs.files(setting)]
+        files = [ancient(str(file)) for setting in job.files for file in targets.inputs_of(job).files(setting)]
         return paths_of(job.keys()) + files
 
     return from_job(name, paths)
@@ -89,7 +90,8 @@ def writes(name):
     def output(key):
         if kind := {"csv": "Tables", "png": "Figures"}.get(key[-3:]):
             return report(out.path(key), category=kind, caption="../report/caption.rst")
-        return out.path(key) if "." in key.rpartition("/")[2] else directory(out.path(key))
+        path = out.path(key) if "." in key.rpartition("/")[2] else directory(out.path(key))
+        return temp(path) if key.startswith(TEMPORARY) else path
 
     return {label: output(key) for label, key in targets.rules[name].writes.items()}
 
@@ -104,7 +106,7 @@ def job_params(name):
         "job": from_job(name, lambda job: supervision.Sealed(pickle.dumps(job))),
         "settings": from_job(name, repr),
         "code": from_job(name, lambda job: code_digest(code_of(job))),
-        "files": from_job(name, targets.inputs.digest),
+        "files": from_job(name, lambda job: targets.inputs_of(job).digest(job)),
         "results": out.root,
     }
 

@@ -759,6 +759,25 @@ $defs:
       size: {default: 0.0, maximum: 1, minimum: -1, title: Size, type: number}
     title: Premia
     type: object
+  Robustness:
+    additionalProperties: false
+    properties:
+      vary:
+        anyOf:
+        - additionalProperties:
+            items: {}
+            minItems: 1
+            type: array
+          minProperties: 1
+          type: object
+        - {type: 'null'}
+        default: null
+        description: 'such as {universe.coverage: [0.7, 0.85, 1]}; null takes the default grid'
+        title: Vary
+      most: {default: 32, description: variants; a larger grid gives a balanced sample, maximum: 1000, minimum: 2, title: Most,
+        type: integer}
+    title: Robustness
+    type: object
   SamplingRules:
     additionalProperties: false
     properties:
@@ -1077,6 +1096,7 @@ properties:
       files.'}
   signal: {$ref: '#/$defs/Signal', description: 'Your own signals, for the target `signal`; see docs/signal.md.'}
   strategy: {$ref: '#/$defs/Strategy', description: 'The optimised fund, or your own rule; see docs/strategy.md.'}
+  robustness: {$ref: '#/$defs/Robustness', description: The study again under other settings; see docs/robustness.md.}
   figures: {$ref: '#/$defs/Figures'}
   batch_months: {default: 24, description: Months in one job. Results do not depend on it., minimum: 1, title: Batch Months,
     type: integer}

@@ -37,6 +37,7 @@ TEXT_KEYS = (
 EXPONENT_FORM = r"[-+]?\d+\.?\d*[eE][-+]?\d+"
 _MAPPINGS = ("styles", "sectors", "sector_weights", "exclude", "groups", "means")
 _NAMED_ENTRIES = ("mandates", "factors")
+GRID = "robustness.vary"  # it is replaced whole, since two grids merged would be one that nobody asked for
 
 
 def resolve(given: Mapping[str, Any], reads_data: bool = True) -> Settings:
@@ -72,10 +73,22 @@ def written(settings: Settings) -> dict[str, Any]:
     }
 
 
-def laid_over(default: Any, given: Any) -> Any:
-    if not (isinstance(default, Mapping) and isinstance(given, Mapping)):
+def as_given(settings: Settings) -> dict[str, Any]:
+    """What `resolve` makes these settings of: `written`, with a null for each default entry or style that they lack."""
+    given, standard = written(settings), written(Settings())
+    for section in _NAMED_ENTRIES:
+        for name, default in standard[section].items():
+            if (entry := given[section].setdefault(name, None)) is not None and "styles" in default:
+                entry["styles"] = dict.fromkeys(default["styles"]) | entry["styles"]
+    return given
+
+
+def laid_over(default: Any, given: Any, where: str = "") -> Any:
+    if where == GRID or not (isinstance(default, Mapping) and isinstance(given, Mapping)):
         return given
-    return dict(default) | {key: laid_over(default.get(key), value) for key, value in given.items()}
+    return dict(default) | {
+        key: laid_over(default.get(key), value, f"{where}.{key}".lstrip(".")) for key, value in given.items()
+    }
 
 
 def revised(given: Any, changes: Any, standard: Any = None, key: str = "") -> Any:
@@ -88,6 +101,8 @@ def revised(given: Any, changes: Any, standard: Any = None, key: str = "") -> An
         changes = dropped | {name: {} if name in given or name in standard else None for name in changes}
     if not (isinstance(given, Mapping) and isinstance(changes, Mapping)):
         return changes
+    if key == "robustness" and "vary" in changes:
+        given = {**given, "vary": None}
     standard = standard if isinstance(standard, Mapping) else {}
     merged = dict(given) | {name: revised(given.get(name), changes[name], standard.get(name), name) for name in changes}
     return {name: each for name, each in merged.items() if each is not None or name in standard or name not in given}
@@ -95,6 +110,7 @@ def revised(given: Any, changes: Any, standard: Any = None, key: str = "") -> An
 
 def _plain(value: Any, where: str) -> Any:
     """A deep copy in built-in types. Snakemake's YAML reader leaves 1e-9 as text, and 1.0e+3 as a float."""
+    where = where.removeprefix(f"{GRID}.")
     if hasattr(value, "items"):
         return {key: _plain(each, f"{where}.{key}".lstrip(".")) for key, each in value.items()}
     if hasattr(value, "tolist"):  # NumPy's numbers and arrays

@@ -10,6 +10,7 @@ from randfolio.config.experiments import FundRules, Judge, Paper, Signal, Strate
 from randfolio.config.fields import Count, Flag, Key, Section, one_of, setting, wanted
 from randfolio.config.managers import CostRules, ManagerRules
 from randfolio.config.mandate import DEFAULT_MANDATES, HALF_YEARLY, Mandates
+from randfolio.config.robustness import Robustness
 from randfolio.config.study import (
     DEFAULT_FACTORS,
     BenchmarkRules,
@@ -83,6 +84,7 @@ class Settings(Section):
     )
     signal: Signal = _section(Signal, "Your own signals, for the target `signal`; see docs/signal.md.")
     strategy: Strategy = _section(Strategy, "The optimised fund, or your own rule; see docs/strategy.md.")
+    robustness: Robustness = _section(Robustness, "The study again under other settings; see docs/robustness.md.")
     figures: Figures = _section(Figures)
     batch_months: Count = setting(24, "Months in one job. Results do not depend on it.")
     warm_worker: Flag = setting(True, "On Linux, the workflow forks its jobs from one process that has the imports.")

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from randfolio.config.resolve import laid_over
+from randfolio.config.resolve import GRID, laid_over
 from randfolio.errors import InputError
 
 _MOST_NODES = 100_000
@@ -21,11 +21,23 @@ def load_config(paths: Iterable[str], config: Mapping[str, Any] | None = None) -
     """The files in turn, and then the command line's settings. ``config`` is what Snakemake has made of the files."""
     from snakemake.common.configfile import load_configfile
 
-    given: Any = config or {}
+    given: Any = {}
+    replaced = set[str]()
     for path in paths:
         check_yaml(path)
-        given = laid_over(given, load_configfile(path)) if config is None else given
+        given = laid_over(given, load_configfile(path))
+        replaced |= _grid(given).keys()
+    if config is not None:  # Snakemake has merged the files' grids, of which only the last counts
+        replaced -= _grid(given).keys()
+        kept = {name: values for name, values in _grid(config).items() if name not in replaced}
+        given = laid_over(config, {"robustness": {"vary": kept}} if replaced and kept else {})
     return dict(laid_over(given, json.loads(os.environ.get(OVERRIDES, "{}"))))
+
+
+def _grid(given: Any) -> Mapping[str, Any]:
+    for key in GRID.split("."):
+        given = given.get(key) if isinstance(given, Mapping) else None
+    return given if isinstance(given, Mapping) else {}
 
 
 def check_yaml(path: str | Path) -> None:

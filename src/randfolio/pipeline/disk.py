@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from randfolio.atomic import Location, atomically
-from randfolio.errors import InputError
+from randfolio.jobs import StoreError
 from randfolio.pipeline import formats
 from randfolio.pipeline.layout import Layout, damaged
 from randfolio.pipeline.tables import as_csv, from_csv, write_latex
@@ -60,11 +60,11 @@ class DiskStore:
         with atomically(self._out.table(name)) as draft:
             self.keep(f"table_sizes/{name}.json", bytes=draft.write_bytes(content))
 
-    def table(self, name: str) -> pd.DataFrame:
+    def table(self, name: str, exact: bool = False) -> pd.DataFrame:
         content, size = Path(self._out.table(name)).read_bytes(), f"table_sizes/{name}.json"
         if size in self and self.facts(size)["bytes"] != len(content):
             raise damaged(self._out.table(name), "its size has changed since it was written")
-        return from_csv(content)
+        return from_csv(content, exact)
 
     def once(self, item: Sequence[object], make: Callable[[], Tables]) -> Tables:
         return make()
@@ -75,7 +75,7 @@ class DiskStore:
         try:
             yield path
         except formats.NewerFormatError as error:
-            raise InputError(
+            raise StoreError(
                 f"{path} has format version {error}, from a newer randfolio. Upgrade to read it."
             ) from None
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:

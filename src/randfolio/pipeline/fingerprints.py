@@ -68,7 +68,12 @@ class Inputs:
 
     def __init__(self, settings: Settings, frames: Mapping[str, Any] | None = None, downloads: bool = True) -> None:
         self._data, self._named, self._frames = settings.data, settings.files, frames or {}
-        self.downloads, self._digests = downloads, dict[str, str]()
+        self.settings, self.downloads, self._digests = settings, downloads, dict[str, str]()
+        self._others = {repr(self._named): self}
+
+    def of(self, settings: Settings) -> "Inputs":
+        """The files of other settings. The same files are not read again."""
+        return self._others.setdefault(repr(settings.files), Inputs(settings, self._frames, self.downloads))
 
     def files(self, setting: str) -> list[Path]:
         paths = [Path(each).expanduser() for each in self._named[setting] if each not in self._frames]

@@ -38,17 +38,18 @@ def jobs_for(settings: Settings, keys: Iterable[str], batches: Sequence[str] = (
     """Every job that those keys need, by the keys that it writes."""
     found, waiting = dict[tuple[str, ...], Job](), list(keys)
     for key in waiting:  # it grows once for each job
-        rule, wildcards = _maker(key)
-        if (writes := tuple(each.format(**wildcards) for each in rule.writes.values())) not in found:
+        rule, wildcards, writes = maker_of(key)
+        if writes not in found:
             found[writes] = rule.job(settings, **wildcards)
             waiting += found[writes].keys(batches)
     return found
 
 
 @cache
-def _maker(key: str) -> tuple[Rule, dict[str, str]]:
+def maker_of(key: str) -> tuple[Rule, dict[str, str], tuple[str, ...]]:
+    """The rule that writes the key, its wildcards, and all the keys that this job writes."""
     for rule in RULES.values():
         for pattern in rule.writes.values():
             if found := re.fullmatch(re.sub(r"{(\w+)}", r"(?P<\1>[^/]+)", pattern.replace(".", r"\.")), key):
-                return rule, found.groupdict()
+                return rule, found.groupdict(), tuple(each.format(**found.groupdict()) for each in rule.writes.values())
     raise KeyError(f"No rule writes {key}.")

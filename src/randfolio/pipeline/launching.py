@@ -43,10 +43,11 @@ def run(options: list[str], root: Path) -> None:
 
     targets, stage = Targets(resolve(given)), others[0] if others else "all"
     # Snakemake can count the later jobs only once the data has been read.
+    planning = "plan_variants" if stage == "robustness" else "clean"
     first = (
         []
         if known.forcerun is not None or known.forceall or stage == "clean"
-        else [["clean", *(each for each in options if each not in others)]]
+        else [[planning, *(each for each in options if each not in others)]]
     )
     try:
         sys.exit(watch([[*snakemake, *each] for each in [*first, options]], targets, stage))

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from randfolio.atomic import Location
-from randfolio.errors import InputError
-from randfolio.jobs import table_key
+from randfolio.jobs import StoreError, table_key
 
 FIGURE_FORMATS = ("png", "pdf")
 
@@ -52,8 +51,8 @@ def planned_batches(plan: Location) -> list[str]:
         raise damaged(plan, error) from None
 
 
-def damaged(path: Location, cause: object) -> InputError:
+def damaged(path: Location, cause: object) -> StoreError:
     """A job makes the panel and each batch as one folder, so those go whole."""
     folder = Path(path).parent
-    what = f"the folder {folder}" if re.fullmatch(r"panel|[\d_-]{15}", folder.name) else "it"
-    return InputError(f"{path} is missing or damaged ({cause}). Delete {what} and run the workflow again.")
+    what = f"the folder {folder}" if re.fullmatch(r"panel|[\d_-]{15}|[\da-f]{24}", folder.name) else "it"
+    return StoreError(f"{path} is missing or damaged ({cause}). Delete {what} and run the workflow again.")

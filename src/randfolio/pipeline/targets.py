@@ -9,11 +9,13 @@ from typing import Any
 from randfolio.config.settings import Settings
 from randfolio.errors import InputError
 from randfolio.experiments.preparation import PANEL, PLAN
+from randfolio.experiments.robustness import PLANS
 from randfolio.jobs import WRITING, Job, Rule, table_key
 from randfolio.pipeline import graph
 from randfolio.pipeline.fingerprints import PACKAGE, Inputs, code_digest, code_of, digest
 from randfolio.pipeline.graph import OWN_PAGES, TARGETS, experiments_of, main_targets, table_names
-from randfolio.pipeline.layout import FIGURE_FORMATS, Layout
+from randfolio.pipeline.layout import FIGURE_FORMATS, Layout, damaged
+from randfolio.pipeline.variants import VariantJobs
 
 _RELEASED_NAMES = {"draw_judge": "draw_judgement"}
 
@@ -35,9 +37,10 @@ class Targets:
         self.given, self.out, self.asked = given, Layout(given.results), set[str]()
         self._records = {target: record for target in TARGETS if (record := last_run(self.out, target))}
         strategy = given.strategy.model_copy(update={"signal": given.strategy_signal or ""})  # before any stands in
-        self._has_study, self.settings = (
-            Path(self.out.table("summary")).exists(),
-            given.model_copy(update={"strategy": strategy}),
+        self.settings = given.model_copy(update={"strategy": strategy})
+        # A variant with the study's own settings writes its tables too, but draws none of its figures.
+        self._has_study = Path(self.out.table("summary")).exists() and (
+            Path(self.out.figure("premia", "png")).exists() or not Path(self.out.path(PLANS)).exists()
         )
         for target, record in self._records.items():
             if "settings" in record and OWN_PAGES[target].needs_file and not OWN_PAGES[target].own_file(given):
@@ -52,7 +55,22 @@ class Targets:
         for target in TARGETS:
             writes = ({"page": f"{target}.html"} if target in OWN_PAGES else {}) | {"record": f"{target}.json"}
             rules.append(Rule(target, WRITING, writes, partial(self._finish, target)))
-        self.rules = graph.RULES | {each.name: each for each in rules}
+        self.variants = VariantJobs(self.inputs, lambda key: self.facts(key))
+        self.rules = graph.RULES | {each.name: each for each in [*rules, *self.variants.rules]}
+
+    def facts(self, key: str) -> dict[str, Any]:
+        """Of a key that an earlier job wrote. The Snakefile first waits for that job."""
+        try:
+            return dict(json.loads(Path(self.out.path(key)).read_bytes()))
+        except (OSError, ValueError) as error:
+            raise damaged(self.out.path(key), error) from None
+
+    def job(self, name: str, **wildcards: str) -> Job:
+        job = self.rules[name].job(self.settings, **wildcards)
+        return self.variants.completed(job) if job.of_variants else job
+
+    def inputs_of(self, job: Job) -> Inputs:
+        return self.variants.inputs.get(job, self.inputs)
 
     def ask(self, target: str) -> list[str]:
         """Gives the targets that come with it. The settings themselves must name what it needs."""
@@ -80,7 +98,8 @@ class Targets:
         try:
             keys = map(table_key, table_names(experiments_of(target)))
             jobs = [job for key, job in graph.jobs_for(self.settings, keys).items() if key != (PLAN,)]
-            parts = [(job, code_digest(code_of(job)), self.inputs.digest(job)) for job in jobs]
+            parts: list[object] = [(job, code_digest(code_of(job)), self.inputs.digest(job)) for job in jobs]
+            parts += [self.variants.recipes(job) for job in jobs if job.of_variants]
         except (InputError, KeyError):  # its file or its mandate has gone
             return None
         return digest(self.settings.period, parts)
@@ -92,7 +111,8 @@ class Targets:
     def _draw(self, target: str, settings: Settings) -> Job:
         names = [each.name for each in experiments_of(target)]
         tables = table_names(experiments_of(target, *["paths"] * (target not in OWN_PAGES)))
-        unused = ["warm_worker", *(name for name, each in OWN_PAGES.items() if each.file_keys and name != target)]
+        own_sections = {"robustness", *(name for name, each in OWN_PAGES.items() if each.file_keys)}
+        unused = ["warm_worker", *own_sections - {target}]
         settings = settings.model_copy(update={name: getattr(Settings(), name) for name in unused})
         arguments, reads = {"settings": settings, "names": names, "tables": tables}, [PANEL, *map(table_key, tables)]
         code = [f"experiments/{name}/figures.py" for name in names]

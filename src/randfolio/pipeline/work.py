@@ -2,6 +2,7 @@
 
 import json
 import logging
+import shutil
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -43,11 +44,22 @@ class Work:
 
     def made(self, fingerprint: str, make: Callable[[], MemoryStore]) -> Made:
         """``make`` is called only if nothing whole is kept under the fingerprint."""
-        folder = self._folder and self._folder / fingerprint
-        if fingerprint not in self._made or (folder and not folder.exists()):
-            found = _read(folder) if folder and folder.exists() else None
-            self._made[fingerprint] = found or (_written(Made.of(make()), folder) if folder else Made.of(make()))
+        if not self.found(fingerprint):
+            made = Made.of(make())
+            self._made[fingerprint] = _written(made, self._folder / fingerprint) if self._folder else made
         return self._made[fingerprint]
+
+    def found(self, fingerprint: str) -> Made | None:
+        if self._folder and not (self._folder / fingerprint).exists():
+            return None
+        if self._folder and fingerprint not in self._made and (made := _read(self._folder / fingerprint)):
+            self._made[fingerprint] = made
+        return self._made.get(fingerprint)
+
+    def forget(self, fingerprint: str) -> None:
+        self._made.pop(fingerprint, None)
+        if self._folder:
+            shutil.rmtree(self._folder / fingerprint, ignore_errors=True)
 
     def once(self, context: Callable[[], str], item: Sequence[object], make: Callable[[], Tables]) -> Tables:
         """A `Store.once` for the job whose ``context`` is the hash of all but its itemised keys."""
