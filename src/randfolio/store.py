@@ -35,8 +35,7 @@ class Store(Protocol):
     def keep_table(self, name: str, table: pd.DataFrame, source: str) -> None:
         """Keep one of the tables that users read. ``source`` names the data."""
 
-    def table(self, name: str, exact: bool = False) -> pd.DataFrame:
-        """An ``exact`` one has its floats to the last bit, which takes longer to read."""
+    def table(self, name: str) -> pd.DataFrame: ...
 
     def once(self, item: Sequence[object], make: Callable[[], Tables]) -> Tables:
         """What ``make`` gives, which is kept. ``item`` has all that it takes from the job's itemised keys."""

@@ -110,6 +110,12 @@ def revised(given: Any, changes: Any, standard: Any = None, key: str = "") -> An
 
 def _plain(value: Any, where: str) -> Any:
     """A deep copy in built-in types. Snakemake's YAML reader leaves 1e-9 as text, and 1.0e+3 as a float."""
+    if (
+        where.startswith(f"{GRID}.")
+        and isinstance(value, list | tuple)
+        and any(hasattr(each, "iloc") for each in value)
+    ):
+        raise InputError(f"{where} has a table among its values. Save it, and give the path of its file.")
     where = where.removeprefix(f"{GRID}.")
     if hasattr(value, "items"):
         return {key: _plain(each, f"{where}.{key}".lstrip(".")) for key, each in value.items()}

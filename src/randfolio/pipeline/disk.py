@@ -60,11 +60,11 @@ class DiskStore:
         with atomically(self._out.table(name)) as draft:
             self.keep(f"table_sizes/{name}.json", bytes=draft.write_bytes(content))
 
-    def table(self, name: str, exact: bool = False) -> pd.DataFrame:
+    def table(self, name: str) -> pd.DataFrame:
         content, size = Path(self._out.table(name)).read_bytes(), f"table_sizes/{name}.json"
         if size in self and self.facts(size)["bytes"] != len(content):
             raise damaged(self._out.table(name), "its size has changed since it was written")
-        return from_csv(content, exact)
+        return from_csv(content)
 
     def once(self, item: Sequence[object], make: Callable[[], Tables]) -> Tables:
         return make()

@@ -56,8 +56,8 @@ class MemoryStore:
     def keep_table(self, name: str, table: pd.DataFrame, source: str) -> None:
         self.files[table_key(name)] = as_csv(table, source)
 
-    def table(self, name: str, exact: bool = False) -> pd.DataFrame:
-        return from_csv(self.content(table_key(name)), exact)
+    def table(self, name: str) -> pd.DataFrame:
+        return from_csv(self.content(table_key(name)))
 
     def once(self, item: Sequence[object], make: Callable[[], Tables]) -> Tables:
         return make()

@@ -38,14 +38,8 @@ def as_csv(table: pd.DataFrame, source: str) -> bytes:
     return bytes(table.to_csv(index=False), "utf-8")
 
 
-def from_csv(content: bytes, exact: bool = False) -> pd.DataFrame:
-    table = pd.read_csv(
-        io.BytesIO(content),
-        dtype=dict.fromkeys(_TEXT, str),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip" if exact else None,
-    )
+def from_csv(content: bytes) -> pd.DataFrame:
+    table = pd.read_csv(io.BytesIO(content), dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""])
     for name in _text_columns(table):
         starts = {each[:1] for each in table[name].unique() if isinstance(each, str)}
         if not starts or "'" in starts:  # plain text needs nothing, and most tables are long

@@ -105,9 +105,8 @@ def _curve(axes: Axes, rows: pd.DataFrame) -> None:
 def _choices(axes: Axes, rows: pd.DataFrame, marks: pd.DataFrame, groups: list[list[str]], is_labelled: bool) -> None:
     labels = [choice for group in groups for choice in group]
     marked = rows[["variant", "colour"]].reset_index().merge(marks[["variant", "choice"]], on="variant")
-    axes.scatter(
-        marked["index"], [labels.index(each) for each in marked["choice"]], 5, marked["colour"], "s", linewidths=0
-    )
+    places = [labels.index(each) for each in marked["choice"]]
+    axes.scatter(marked["index"], places, s=5, c=marked["colour"].tolist(), marker="s", linewidths=0)
     ends = np.cumsum([0, *map(len, groups)]) - 0.5
     for top, bottom in zip(ends[::2], ends[1::2], strict=False):
         axes.axhspan(top, bottom, color="#f0f0f0", linewidth=0, zorder=0)

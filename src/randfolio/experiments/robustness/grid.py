@@ -42,7 +42,7 @@ def default_grid(settings: Settings, origin: Mapping[str, Any]) -> dict[str, lis
         "universe.coverage": [0.7, 0.85, 1.0],
         "universe.history_months": [math.ceil(0.6 * settings.universe.history_months)],
         "scores.clip": [2.0, 3.0],
-        "scores.outlier_mads": [5.0, None],
+        "scores.outlier_mads": [5.0],  # without it, real outliers can leave a mandate no room
         **{f"factors.{name}.within_sector": [False, True] for name in settings.factors},
         "sampling.law": ["benchmark", "uniform"],
         "sampling.concentration": [0.1, 1.0, 10.0],
@@ -101,16 +101,28 @@ class _Grid:
 
     def variants(self) -> list[Variant]:
         blocks = [levels for names in self._linked() for levels in self._levels(names)]
-        first = [next((at for at, each in enumerate(levels) if self._is_own(each)), 0) for levels in blocks]
-        rows = balanced_sample(list(map(len, blocks)), self._study.robustness.most, first, self._study.sampling.seed)
-        chosen = [
-            {name: value for levels, at in zip(blocks, row, strict=True) for name, value in levels[at].items()}
-            for row in rows
-        ]
+        scorings = (
+            [] if self._study.robustness.vary else [each for each in blocks if is_under(min(each[0]), ["factors"])]
+        )
+        others, most = [each for each in blocks if each not in scorings], self._study.robustness.most
+        if scorings and most // 2 > 1 + sum(len(levels) - 1 for levels in others):
+            # Scoring within sectors needs no new draws, so each set of draws serves both ways.
+            own = {name: each[name] for levels in scorings for each in levels for name in each if self._is_own(each)}
+            both = (own, {name: not value for name, value in own.items()})
+            chosen = [each | scoring for each in self._sample(others, most // 2) for scoring in both]
+        else:
+            chosen = self._sample(blocks, most)
         self._check_values(chosen, found := [self._variant(each) for each in chosen], blocks)
         return [
             replace(each, settings=self._study, is_own=True) if each.settings == self._own else each
             for each in _distinct(found).values()
+        ]
+
+    def _sample(self, blocks: list[list[Choices]], most: int) -> list[Choices]:
+        first = [next((at for at, each in enumerate(levels) if self._is_own(each)), 0) for levels in blocks]
+        return [
+            {name: value for levels, at in zip(blocks, row, strict=True) for name, value in levels[at].items()}
+            for row in balanced_sample(list(map(len, blocks)), most, first, self._study.sampling.seed)
         ]
 
     def _linked(self) -> list[list[str]]:
@@ -171,8 +183,7 @@ class _Grid:
                     json.dumps(value)
                 except TypeError:
                     raise InputError(
-                        f"{GRID}: {name} has a {type(value).__name__}. Give numbers, text, lists, mappings or None, "
-                        "and a table by the path of its file."
+                        f"{GRID}: {name} has a {type(value).__name__}. Give numbers, text, lists, mappings or None."
                     ) from None
                 for known, other in setters.items():
                     if other != name and known[: len(path)] == path[: len(known)]:

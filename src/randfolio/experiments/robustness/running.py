@@ -69,10 +69,10 @@ class VariantStore:
         if name in self._tables:
             self._own.keep(f"{name}.parquet", table)
 
-    def table(self, name: str, exact: bool = False) -> pd.DataFrame:
+    def table(self, name: str) -> pd.DataFrame:
         if folder := self._at[table_key(name)]:
             return self._store.frame(f"{folder}/{name}.parquet")
-        return self._store.table(name, exact).drop(columns="data")
+        return self._store.table(name).drop(columns="data")
 
     def once(self, item: Sequence[object], make: Callable[[], Tables]) -> Tables:
         return make()

@@ -86,7 +86,7 @@ def _figures(store: Store) -> pd.DataFrame:
     mixing = drawn.agg(
         first_month=("month", "first"), unconverged_months=("unconverged", "sum"), widened_months=("relaxed", "sum")
     )
-    return store.table("summary", exact=True).join(mixing, on="mandate")
+    return store.table("summary").join(mixing, on="mandate")
 
 
 def _spread(rows: pd.DataFrame, column: str) -> dict[str, float]:
