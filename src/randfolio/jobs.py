@@ -10,8 +10,6 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from randfolio.errors import InputError
-
 STAGES = READING, BUILDING, DRAWING, TRADING, ANALYSING, WRITING = (
     "Reading the data",
     "Building the mandates",
@@ -23,7 +21,7 @@ STAGES = READING, BUILDING, DRAWING, TRADING, ANALYSING, WRITING = (
 EVERY_BATCH = "{batch}"
 
 
-class StoreError(InputError):
+class UnreadableError(Exception):
     """What an earlier job kept cannot be read. That is no fault of the settings or the data."""
 
 

@@ -10,9 +10,8 @@ from typing import Any
 import pandas as pd
 
 from randfolio.atomic import Location, atomically
-from randfolio.jobs import StoreError
 from randfolio.pipeline import formats
-from randfolio.pipeline.layout import Layout, damaged
+from randfolio.pipeline.layout import Layout, StoreError, damaged
 from randfolio.pipeline.tables import as_csv, from_csv, write_latex
 from randfolio.store import Facts, Tables
 

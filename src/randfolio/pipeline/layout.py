@@ -6,9 +6,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from randfolio.atomic import Location
-from randfolio.jobs import StoreError, table_key
+from randfolio.errors import InputError
+from randfolio.jobs import UnreadableError, table_key
 
 FIGURE_FORMATS = ("png", "pdf")
+
+
+class StoreError(InputError, UnreadableError):
+    """It names the file, and says what to do."""
 
 
 class Layout:

@@ -93,7 +93,7 @@ class _Grid:
     def __init__(self, study: Settings, origin: Mapping[str, Any]) -> None:
         grid = study.robustness.vary or default_grid(study, origin)
         self._study, self._origin, self._grid = study, origin, {name: grid[name] for name in in_order(grid)}
-        self._given = as_given(study) | {"robustness": {}}
+        self._given: dict[str, Any] = as_given(study) | {"robustness": {}}
         for name in study.mandates:  # only managers heed these, and reviews in June would rule out quarterly variants
             self._given["mandates"][name] |= dict.fromkeys(TRADING_KEYS)
         self._own = self._settings({})

@@ -10,7 +10,7 @@ import pandas as pd
 from randfolio.errors import InputError
 from randfolio.experiments.preparation import PLAN
 from randfolio.experiments.robustness import FAILURE, PLANS
-from randfolio.jobs import Job, StoreError, table_key
+from randfolio.jobs import Job, UnreadableError, table_key
 from randfolio.store import Facts, Store, Tables
 
 logger = logging.getLogger(__name__)
@@ -99,7 +99,7 @@ def _failure_of(job: Job, store: Store) -> str:
     try:
         with _without_warnings():
             job.run(store)
-    except (StoreError, OSError, MemoryError, ImportError):
+    except (UnreadableError, OSError, MemoryError, ImportError):
         raise
     except InputError as error:
         return str(error)
