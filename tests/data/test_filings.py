@@ -173,6 +173,12 @@ def test_data_sets_amend_one_another_and_list_the_funds_without_holdings(read):
     assert "a total of 10,000 against 20,000" in notes and "1 rows belong to no filing" in notes
 
 
+def test_a_ragged_row_in_a_data_set_spoils_only_its_filing(read):
+    files = data_set({"serial": 1}, {"serial": 2, "cik": 12, "name": "Ragged"})
+    frame, failures, _ = read(files | {"INFOTABLE.tsv": files["INFOTABLE.tsv"] + " \n0000000011-23-000002\tcut\n"})
+    assert (values(frame), list(failures)) == (PLAIN, ["0000000011-23-000002"])
+
+
 @settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.integers(1, 2), st.booleans(), st.sampled_from([A, B, C])), min_size=1), st.randoms())
 def test_any_history_of_amendments_gives_what_replaying_it_does(tmp_path_factory, history, random):

@@ -39,7 +39,10 @@ def read_benchmark(source: Any, name: str, matcher: Matcher, reading: Reading) -
         raise InputError(f"The tables in {name} mix weights, lists of members and spells. Give one kind.")
     rows, short_name = pd.concat(parts, ignore_index=True), Path(name).name
     if "weight" not in rows:
-        reading.note(f"{short_name} has no weights, so the benchmark's members are weighted by cap.")
+        reading.note(
+            f"{short_name} has no weights, so the benchmark is equally weighted if the data has no caps, and otherwise "
+            "its members are weighted by cap."
+        )
         rows = matcher.with_our_ids(dated.one_id_a_row(rows, matcher, short_name, reading), short_name, reading)
         return as_spells(rows) if "start" in rows else dated.without_copies(rows, ["date", "asset"], name, reading)
     if not rows["asset"].isin(matcher.known).any():

@@ -9,6 +9,7 @@ import pandas as pd
 from randfolio.config.data import FileOptions
 from randfolio.data.files.columns import Kind
 from randfolio.data.files.formats import open_tables, with_our_names
+from randfolio.data.files.numbers import MISSING
 from randfolio.data.files.reading import Reading
 from randfolio.data.files.remarks import is_prose, is_total, note_left_out
 from randfolio.data.files.table import Table
@@ -76,6 +77,7 @@ def read_rows(
     reading: Reading,
     keeps_remarks: bool = False,
     with_measures: bool = False,
+    may_lack_permnos: bool = False,
 ) -> tuple[pd.DataFrame, ExtraColumns]:
     """``asset`` as written, any codes that the ``matcher`` can use, the ``dates`` and the ``others``; and the rest.
 
@@ -86,7 +88,8 @@ def read_rows(
         table.require("asset")
     is_strict = "date" in dates and not keeps_remarks
     wanted = {ours: (key, _KINDS[ours]) for ours, key in dates.items()}
-    wanted |= {"asset": (str(asset), Kind.ID if is_strict else Kind.OPEN_ID)} | dict(others)
+    is_open = may_lack_permnos and asset in CODES["permno"]  # as in data that reaches beyond CRSP
+    wanted |= {"asset": (str(asset), Kind.ID if is_strict and not is_open else Kind.OPEN_ID)} | dict(others)
     for kind, names in CODES.items() if matcher.has_codes else ():
         if (key := table.first_of(*names)) and kind not in wanted:
             wanted[kind] = str(table.find(key)), Kind.TEXT
@@ -96,6 +99,12 @@ def read_rows(
     rows = rows.astype({name: "str" for name in rows if rows[name].dtype == "category"})
     if not (is_strict or keeps_remarks):
         rows = _without_remarks(rows, table, matcher, reading)
+        extra.keep_rows(rows.index)
+    if is_open and (is_blank := rows["asset"].isin(MISSING)).any():
+        if is_blank.all():
+            raise InputError(f"{table.name}: the column {asset!r} is empty. Fill it in, or remove it.")
+        reading.warn(f"{table.short_name}: {is_blank.sum():,} rows have no {asset} and were left out.")
+        rows = rows[~is_blank]
         extra.keep_rows(rows.index)
     return rows, extra
 

@@ -64,7 +64,7 @@ def read_signals(
 def _rows(table: Table, matcher: Matcher, reading: Reading) -> pd.DataFrame:
     dates = dated.required_date(table)
     others = {PREFIX + table.header(key): (key, Kind.STYLE) for key in numeric_columns(table, matcher)}
-    rows, extra = dated.read_rows(table, dates, others, matcher, reading)
+    rows, extra = dated.read_rows(table, dates, others, matcher, reading, may_lack_permnos=True)
     rows = rows.assign(**{PREFIX + name: flags for name, flags in extra.take_numeric_flags().items()})
     rows = _spread(rows, extra, reading)
     _refuse_sides(rows, extra)
@@ -137,6 +137,8 @@ def _without_later_returns(
     found = {
         signal: "a forward return in alphalens' table"
         if "factor" in some and re.fullmatch(r"(\d+[Dhms])+", signal)
+        else "a later month's return in JKP's table"
+        if re.fullmatch(r"ret_\w*lead\d+m", signal.lower())
         else later and later.found_in(some[signal])
         for signal in some
     }

@@ -43,8 +43,9 @@ def read_data_set(members: Sequence[Member], found: Found, reading: Reading) -> 
     if missing := [f"{table}.tsv" for table in ("SUBMISSION", "COVERPAGE", "INFOTABLE") if not tables[table]]:
         raise InputError(f"A 13F data set needs {listing(missing)} too. Give the SEC's whole zip, or its folder.")
     covers: dict[str, dict[str, str]] = {}
+    ragged = set[str]()  # the filings with a row of too many or too few cells
     for table in ("SUBMISSION", "COVERPAGE", "SUMMARYPAGE"):
-        for batch in (batch for member in tables[table] for batch in _batches(member, TABLES[table], reading)):
+        for batch in (batch for member in tables[table] for batch in _batches(member, TABLES[table], ragged, reading)):
             for row in pa.table(batch).to_pylist():
                 if table == "SUBMISSION" or row["accession"] in covers:
                     covers.setdefault(row["accession"], {}).update(row)
@@ -58,7 +59,7 @@ def read_data_set(members: Sequence[Member], found: Found, reading: Reading) -> 
     given = pa.array([], pa.int32())  # the filings of earlier tables, which a copy must not add to
     for member in tables["INFOTABLE"]:
         strays = 0
-        for batch in _batches(member, TABLES["INFOTABLE"], reading):
+        for batch in _batches(member, TABLES["INFOTABLE"], ragged, reading):
             owners = pc.index_in(batch.pop("accession"), accessions)
             strays += owners.null_count
             is_new = pc.and_(owners.is_valid(), pc.invert(pc.is_in(owners, given)))
@@ -68,11 +69,17 @@ def read_data_set(members: Sequence[Member], found: Found, reading: Reading) -> 
             reading.warn(
                 f"{Path(member.name).name}: {strays:,} rows belong to no filing that was read, and were left out."
             )
+    problem = "One of its rows in the data set has too many or too few cells. Download the set again."
+    found.failures |= dict.fromkeys(sorted(ragged - covers.keys()), problem)
+    for filing in (each for each in filings if each.accession in ragged):
+        filing.problem = problem
     rows = pa.concat_tables([as_rows({"value": []}), *(rows for rows, _ in parts)])
     found.add(filings, rows, pa.chunked_array([owners for _, owners in parts], pa.int32()).to_numpy())
 
 
-def _batches(member: Member, columns: Mapping[str, str], reading: Reading) -> Iterator[dict[str, pa.Array]]:
+def _batches(
+    member: Member, columns: Mapping[str, str], ragged: set[str], reading: Reading
+) -> Iterator[dict[str, pa.Array]]:
     """The SEC quotes nothing, so that a quotation mark in a name is part of it. A copy with commas does quote."""
     columns, name = {"accession": KEY, **columns}, Path(member.name).name
     top, *below = text_of(member, reading, 2**12).splitlines()
@@ -82,11 +89,18 @@ def _batches(member: Member, columns: Mapping[str, str], reading: Reading) -> It
         raise InputError(f"{name} lacks the column {listing(missing)}. Give the SEC's 13F data set as downloaded.")
     if not any(below):
         return
+
+    def set_aside(row: csv.InvalidRow) -> str:
+        if row.text.strip():
+            ragged.add(row.text.partition(separator)[0].strip('" ')[:40])
+        return "skip"
+
+    quote = '"' if separator != "\t" or top[0] == '"' else False
     with opening(name), member.open() as file:
         for batch in csv.open_csv(
             file,
             csv.ReadOptions(block_size=BLOCK_BYTES, skip_rows=1, column_names=headers),
-            csv.ParseOptions(delimiter=separator, quote_char='"' if separator != "\t" or top[0] == '"' else False),
+            csv.ParseOptions(delimiter=separator, quote_char=quote, invalid_row_handler=set_aside),
             csv.ConvertOptions(column_types=dict.fromkeys(headers, pa.binary()), include_columns=columns.values()),
         ):
             reading.count_rows(member.name, len(batch))

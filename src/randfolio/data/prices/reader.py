@@ -225,8 +225,12 @@ def _returns_from_prices(rows: pd.DataFrame, path: Path, reading: Reading) -> pd
     if len(ends):
         reading.note(f"These prices fall to 0 and stay there, which is a total loss: {listing(ends['asset'], 5)}.")
     priced[ends.index] = True
-    if not priced.all():
-        reading.note(f"{(~priced).sum():,} prices are missing or zero, and count as gaps.")
+    if len(unpriced := rows["asset"][last_priced.isna()].unique()):
+        reading.note(f"These assets have no price and were left out: {listing(unpriced, 5)}.")
+    # In a table of many assets, most blanks only say that one was not listed then.
+    is_listed = priced.groupby(rows["asset"], observed=True).cummax() & (rows["date"] < last_priced)
+    if gaps := (~priced & (is_listed | (rows["price"] == 0))).sum():
+        reading.note(f"{gaps:,} prices are missing or zero, and count as gaps.")
     rows = rows[priced]
     before = rows.groupby("asset", observed=True)["price"].shift()
     if before.isna().all():
