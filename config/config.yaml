@@ -147,6 +147,7 @@ inference:
   block_months: 6
   resamples: 1000
   confidence: 0.95
+  max_monte_carlo_se: null # such as 0.002: walk on until another seed would move no premium by more, as a standard error a year
 
 # The target `paper`; see docs/paper.md.
 paper:

@@ -20,5 +20,16 @@ rule join_paths:
     script: "../scripts/step.py"
 
 
+rule measure_slopes:
+    """Each month's slope of return on exposure within one mandate, from all that its walks visited."""
+    input: reads("measure_slopes")
+    output: **writes("measure_slopes")
+    log: log_of("measure_slopes")
+    params: **job_params("measure_slopes")
+    resources: **resources_of("measure_slopes")
+    priority: priority_of("measure_slopes")
+    script: "../scripts/step.py"
+
+
 rule backtest:
     input: each_mandate("paths/{mandate}.parquet")

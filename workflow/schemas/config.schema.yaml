@@ -326,6 +326,13 @@ $defs:
       block_months: {default: 6, minimum: 1, title: Block Months, type: integer}
       resamples: {default: 1000, maximum: 1000000, minimum: 100, title: Resamples, type: integer}
       confidence: {default: 0.95, exclusiveMaximum: 1, minimum: 0.5, title: Confidence, type: number}
+      max_monte_carlo_se:
+        anyOf:
+        - {exclusiveMinimum: 0, type: number}
+        - {type: 'null'}
+        default: null
+        description: 'such as 0.002: walk on until another seed would move no premium by more, as a standard error a year'
+        title: Max Monte Carlo Se
     title: InferenceRules
     type: object
   Judge:

@@ -167,6 +167,9 @@ class InferenceRules(Section):
     block_months: Count = 6
     resamples: Annotated[int, *count_from(100, 1_000_000)] = 1000
     confidence: Annotated[float, Field(ge=0.5, lt=1), wanted("a share from 0.5 to below 1")] = 0.95
+    max_monte_carlo_se: OptionalPositive = setting(
+        None, "such as 0.002: walk on until another seed would move no premium by more, as a standard error a year"
+    )
 
 
 class PastRules(Section):

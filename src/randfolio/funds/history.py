@@ -13,6 +13,7 @@ import pandas as pd
 from randfolio.arrays import Floats, Ints
 from randfolio.config.mandate import body_owner
 from randfolio.config.study import Scoring
+from randfolio.funds.moments import DrawnMoments, Moments, moments_key, read_moments
 from randfolio.funds.paths import Scored
 from randfolio.funds.simulator import Holding, simulate
 from randfolio.funds.stored_draws import draws_key, read_diagnostics, read_weights
@@ -130,6 +131,16 @@ class History:
         """(portfolios, n), as drawn."""
         key = draws_key(name, self.batch_of[formation.month], formation.month)
         return read_weights(self.store, key, formation.assets)
+
+    def moments(self, name: str, formation: Formation) -> Moments:
+        """Of all that the walk visited, or of the draws where only those were kept."""
+        found = read_moments(self.store, moments_key(name, self.batch_of[formation.month], formation.month))
+        return found or DrawnMoments(self.weights(name, formation))
+
+    def slopes(self, name: str) -> dict[str, Floats]:
+        """Each factor's (months, groups of chains). A month's slope of return on exposure is the mean of its row."""
+        by_factor = self.store.frame(f"slopes/{name}.parquet").groupby("factor", sort=False)
+        return {str(factor): rows.filter(like="group_").to_numpy() for factor, rows in by_factor}
 
     def diagnostics(self, name: str, month: pd.Period) -> Diagnostics:
         return read_diagnostics(self.store, draws_key(name, self.batch_of[month], month))

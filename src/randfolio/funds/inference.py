@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from randfolio.arrays import Flags, Floats
+from randfolio.arrays import Flags, Floats, Ints
 from randfolio.config.study import InferenceRules
 from randfolio.funds.paths import FLAT_SPREAD
 from randfolio.stats.bootstrap import block_counts
@@ -19,7 +19,7 @@ def monthly_slopes(exposures: Floats, returns: Floats) -> Floats:
 
 
 def premium_monte_carlo_error(exposures: Floats, returns: Floats, rebalanced: Flags) -> float:
-    """The premium's standard deviation over seeds, on the same data. The arrays are (months, paths).
+    """The standard deviation over seeds of the premium of `monthly_slopes`. The arrays are (months, paths).
 
     Draws are independent, so this is the slopes' sandwich error. A draw counts once for all the months that it is
     held: from one that is ``rebalanced`` (months,) to the next.
@@ -33,6 +33,17 @@ def premium_monte_carlo_error(exposures: Floats, returns: Floats, rebalanced: Fl
     influence[counted] = x * (y - slopes[counted, None] * x) / (x**2).sum(axis=1, keepdims=True)
     by_draw = np.add.reduceat(influence, np.flatnonzero(rebalanced), axis=0)
     return float(12 * np.sqrt((by_draw**2).sum() * paths / (paths - 2)) / counted.sum())
+
+
+def monte_carlo_error(slopes: Floats, period: Ints) -> float:
+    """The same from the (months, groups) slopes of independent groups of chains, which differ as seeds would.
+
+    ``period`` (months,) numbers the holding periods. The months of one share their walk, and so their luck.
+    """
+    if not (months := (~np.isnan(slopes[:, 0])).sum()):
+        return np.nan
+    by_period = np.add.reduceat(np.nan_to_num(slopes), np.flatnonzero(np.diff(period, prepend=-1)), axis=0)
+    return float(12 * np.sqrt(by_period.var(axis=1, ddof=1).sum() / slopes.shape[1]) / months)
 
 
 def premium(slopes: Floats, rules: InferenceRules) -> dict[str, float]:

@@ -14,7 +14,8 @@ SMALLEST_STORED_WEIGHT = 1e-15  # most weights are far smaller, and all such tog
 
 
 def write_draws(folder: Store, month: pd.Period, assets: pd.Index, weights: Floats, diagnostics: Diagnostics) -> None:
-    portfolio, asset = np.divmod(np.flatnonzero(np.abs(weights) >= SMALLEST_STORED_WEIGHT), weights.shape[1])
+    """Stock by stock, since the gaps between the portfolios that hold one take the least room."""
+    asset, portfolio = np.divmod(np.flatnonzero((np.abs(weights) >= SMALLEST_STORED_WEIGHT).T), len(weights))
     names = pd.Categorical.from_codes(asset, assets)
     frame = pd.DataFrame({"portfolio": portfolio, "asset": names, "weight": weights[portfolio, asset]})
     folder.keep(f"{month}.parquet", frame, portfolios=len(weights), diagnostics=asdict(diagnostics))

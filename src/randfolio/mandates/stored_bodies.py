@@ -14,6 +14,7 @@ from randfolio.geometry.parsing import parse
 from randfolio.geometry.shapes import Distance, Ellipsoid, SizeRule
 from randfolio.mandates.limits import Limit, MandateBody, Widening, limits_in
 from randfolio.mandates.migration import guessed_limit, guessed_widening
+from randfolio.market.byte_planes import as_byte_planes, from_byte_planes
 from randfolio.store import Facts, Store
 
 BODY_ARRAYS = (
@@ -51,7 +52,7 @@ def write_body(folder: Store, month: pd.Period, body: Body, widened: list[Wideni
         "interior_point": interior_of(body).point,
     }
     if is_rounded:
-        arrays |= {"S_root": _as_byte_planes(np.rint(_stacked(roots, n) / steps)), "S_step": steps.ravel()}
+        arrays |= {"S_root": as_byte_planes(np.rint(_stacked(roots, n) / steps)[None]), "S_step": steps.ravel()}
     elif is_factored:
         arrays["S"] = _stacked(roots, n)
     else:
@@ -97,7 +98,7 @@ def read_body(store: Store, key: str) -> Body:
 def _read_shapes(store: Store, key: str, facts: Facts) -> Iterable[Any]:
     if facts.get("is_rounded"):
         planes, steps = store.arrays(key, "S_root", "S_step").values()
-        shapes = _from_byte_planes(planes) * steps[:, None, None]
+        shapes = from_byte_planes(planes)[0] * steps[:, None, None]
     else:
         shapes = store.arrays(key, "S")["S"]
     unpadded = (each[each.any(axis=1)] for each in shapes)
@@ -114,19 +115,6 @@ def _stacked(roots: list[Floats], n: int) -> Floats:
     for padded, root in zip(stack, roots, strict=True):
         padded[: len(root)] = root
     return stack
-
-
-def _as_byte_planes(whole: Floats) -> np.ndarray:
-    """(...) to (4, ...): the bytes of 2x or of -2x - 1, lowest first. The higher planes are nearly all 0."""
-    signed = whole.astype("<i4")
-    return np.ascontiguousarray(
-        np.moveaxis(((signed << 1) ^ (signed >> 31))[..., None].astype("<i4").view(np.uint8), -1, 0)
-    )
-
-
-def _from_byte_planes(planes: np.ndarray) -> np.ndarray:
-    folded = np.stack(list(planes), axis=-1).view("<i4")[..., 0]
-    return (folded >> 1 & 0x7FFFFFFF) ^ -(folded & 1)
 
 
 def read_widening(store: Store, key: str) -> list[Widening]:

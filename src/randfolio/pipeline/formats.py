@@ -1,8 +1,9 @@
-"""Versioned containers: Parquet, NumPy archives and JSON. docs/results.md lists what each file holds."""
+"""Versioned containers: Parquet, NumPy archives and JSON. docs/store.md lists what each file holds."""
 
 import io
 import json
 import zipfile
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
@@ -14,7 +15,7 @@ import pyarrow.parquet as pq
 
 from randfolio.store import Facts
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 Source = Path | bytes
 
 
@@ -30,19 +31,23 @@ def write(file: IO[bytes], content: pd.DataFrame | Mapping[str, Any] | None, fac
         table = pa.Table.from_pandas(content, preserve_index=False, nthreads=1)
         table = table.replace_schema_metadata({"randfolio": record})
         floats = [each.name for each in table.schema if pa.types.is_floating(each.type)]
+        rising = [each.name for each in table.schema if each.name == "portfolio" and pa.types.is_integer(each.type)]
         pq.write_table(
             table,
             file,
             row_group_size=250_000,
             compression="zstd",
-            use_dictionary=[name for name in table.column_names if name not in floats],
-            use_byte_stream_split=floats,
+            use_dictionary=[name for name in table.column_names if name not in floats + rising],
+            column_encoding=dict.fromkeys(floats, "BYTE_STREAM_SPLIT") | dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
             write_page_checksum=True,
         )
     else:  # as `np.savez_compressed` would, but several times as fast
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for name, array in {"facts": record, **content}.items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    if getattr(array, "dtype", None) == np.uint8:
+                        # Byte planes repeat only in runs. This is smaller and quicker, and still a plain zip file.
+                        vars(member)["_compressor"] = zlib.compressobj(1, zlib.DEFLATED, -15, 9, zlib.Z_RLE)
                     np.save(member, array, allow_pickle=False)
 
 

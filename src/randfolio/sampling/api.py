@@ -15,13 +15,15 @@ from randfolio.sampling import rejection
 from randfolio.sampling.choice import METHODS, ROUNDINGS, alternative, choose
 from randfolio.sampling.diagnostics import RHAT_LIMIT, VIOLATION_LIMIT, Diagnostics, Monitor, largest_violation
 from randfolio.sampling.draws import Draws
-from randfolio.sampling.driver import Run, run_chains, target_ess
+from randfolio.sampling.driver import LONGEST_EXTENSION, Run, run_chains, target_ess
+from randfolio.sampling.moments import MomentSums
 from randfolio.sampling.one_thread import one_thread
 from randfolio.sampling.problem import Gaussian, Problem, pose
 from randfolio.sampling.walks.registry import WALKS, make_walk
 
 TRIAL_PROPOSALS = 4000
 LEAST_MOVES_A_DRAW = 10  # a default budget that buys fewer is not worth spending
+MOST_CHEAP_EXTENSION = 4  # of exact draws for the sums alone, as a multiple, if one batch holds them
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +35,15 @@ class Sample:
     method: str
     run: Run
     is_convex: bool
+    max_moves: int
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
         with one_thread():
-            run, violation = self.run, largest_violation(system_of(self.body), self.weights)
-        converged = run.mixed and violation <= VIOLATION_LIMIT
+            return self.diagnostics_at(largest_violation(system_of(self.body), self.weights))
+
+    def diagnostics_at(self, violation: float) -> Diagnostics:
+        run, converged = self.run, self.run.mixed and violation <= VIOLATION_LIMIT
         return Diagnostics(self.method, run.min_ess, run.max_rhat, violation, converged, run.moves)
 
 
@@ -91,8 +96,9 @@ def draw(
     target: Gaussian | None = None,
     rounding: str = "auto",
     cores: int = 1,
+    sums: MomentSums | None = None,
 ) -> Sample:
-    """As `sample`, for callers that report on convergence themselves."""
+    """As `sample`, for callers that report on convergence themselves. ``sums`` get all that is visited."""
     if not isinstance(body, Body):
         raise TypeError(f"body must be a randfolio.Body, not a {type(body).__name__}.")
     count, chains, cores = whole("count", count, 1), whole("chains", chains, 2), whole("cores", cores, 1)
@@ -103,15 +109,22 @@ def draw(
     set_up, *streams, trial = _generators(seed, 2 + chains)
     with one_thread():
         problem = pose(body, alpha, target)
-        proposals = max_moves or _default_moves(problem, count, cost=max(body.n, 20) / 2)
-        method = choose(problem, walk, rounding, 3 * count / proposals, trial)
+        budget = max_moves or _default_moves(problem, count, cost=max(body.n, 20) / 2)
+        method = choose(problem, walk, rounding, 3 * count / budget, trial)
+        if sums and (tight := rejection.tight_proposal(problem)) and tight.moments:
+            sums.exact = tight.moments()
+        sums = sums if sums and sums.effort and not sums.exact else None
         if method in WALKS:
-            run = _walk(problem, method, rounding, count, max_moves, set_up, streams, cores)
+            budget = max_moves or _moves_for_walk(problem, method, count)
+            walker = make_walk(method, problem, rounding, set_up)
+            monitor = Monitor(problem.system, problem.alpha if problem.is_dirichlet else problem.point, set_up)
+            started = [walker.start(*each) for each in enumerate(streams)]
+            run = run_chains(walker, started, monitor, count, budget, cores, sums)
         else:
-            weights, moves = _independent(problem, method, count, proposals, set_up, trial)
+            weights, moves = _independent(problem, method, count, budget, set_up, trial, sums)
             run = Run(weights, np.arange(count) * chains // count, float(count), 1.0, True, moves)
     is_convex = not (problem.system.rules or problem.system.surface)
-    return Sample(run.weights * system_of(body).unit, body, method, run, is_convex)
+    return Sample(run.weights * system_of(body).unit, body, method, run, is_convex, budget)
 
 
 def _default_moves(problem: Problem, count: int, cost: float) -> int:
@@ -119,27 +132,14 @@ def _default_moves(problem: Problem, count: int, cost: float) -> int:
     return int(500 * max(problem.system.n, 200) * target_ess(count) / cost)
 
 
-def _walk(
-    problem: Problem,
-    name: str,
-    rounding: str,
-    count: int,
-    max_moves: int | None,
-    set_up: np.random.Generator,
-    streams: list[np.random.Generator],
-    cores: int,
-) -> Run:
-    kind = WALKS[name]
-    if max_moves is None:
-        max_moves = _default_moves(problem, count, kind.cost(problem))
-        if max_moves < LEAST_MOVES_A_DRAW * target_ess(count):
-            raise InputError(
-                f"walk={name!r} is too slow to converge on {problem.system.n} assets. "
-                f"{alternative(problem, name)} To run it anyway, give max_moves."
-            )
-    walk = make_walk(name, problem, rounding, set_up)
-    monitor = Monitor(problem.system, problem.alpha if problem.is_dirichlet else problem.point, set_up)
-    return run_chains(walk, [walk.start(*each) for each in enumerate(streams)], monitor, count, max_moves, cores)
+def _moves_for_walk(problem: Problem, name: str, count: int) -> int:
+    moves = _default_moves(problem, count, WALKS[name].cost(problem))
+    if moves < LEAST_MOVES_A_DRAW * target_ess(count):
+        raise InputError(
+            f"walk={name!r} is too slow to converge on {problem.system.n} assets. "
+            f"{alternative(problem, name)} To run it anyway, give max_moves."
+        )
+    return moves
 
 
 def _independent(
@@ -149,19 +149,28 @@ def _independent(
     budget: int,
     rng: np.random.Generator,
     trial: np.random.Generator,
+    sums: MomentSums | None,
 ) -> tuple[Floats, int]:
+    """The draws, and how many proposals rejection made."""
     if method == "exact":
         proposal = rejection.tight_proposal(problem)
         assert proposal is not None
-        return proposal.draw(count, rng), 0
-    proposal = rejection.best_proposal(problem, trial, TRIAL_PROPOSALS)
-    weights, tried = rejection.reject(problem, proposal, count, budget, rng)
+        weights, tried = proposal.draw(count, rng), count
+    else:
+        proposal = rejection.best_proposal(problem, trial, TRIAL_PROPOSALS)
+        weights, tried = rejection.reject(problem, proposal, count, budget, rng)
     if len(weights) < count:
         raise InputError(
             f"Rejection kept {len(weights):,} of {tried:,} proposals, too few to reach {count:,} within "
             f"{budget:,} (max_moves). {alternative(problem, method)}"
         )
-    return weights, tried
+    if sums:
+        rejection.deal(weights, sums)
+        longer = np.clip(rejection.BATCH_ENTRIES / problem.system.n / tried, LONGEST_EXTENSION, MOST_CHEAP_EXTENSION)
+        more = max(min(int(((1 + longer) * sums.effort - 1) * tried), budget - tried), 0)
+        rejection.sum_more(problem, proposal, sums, more, rng)
+        tried += more
+    return weights, tried * (method != "exact")
 
 
 def _generators(seed: Seed, count: int) -> list[np.random.Generator]:

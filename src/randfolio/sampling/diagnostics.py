@@ -64,6 +64,12 @@ def largest_violation(system: System, weights: Floats) -> float:
     return float(np.max([replace(system, ellipsoids=()).largest_violation(weights), *loads]))
 
 
+def violations(system: System, weights: Floats) -> Floats:
+    """The same for each of the portfolios."""
+    loads = [_load(each, weights, 1e-18) - 1 for each in system.ellipsoids]
+    return np.max([replace(system, ellipsoids=()).violation(weights), *loads], axis=0)
+
+
 def _without(weights: Floats, negligible: float) -> Floats:
     """Weights that are too small to matter would still take time."""
     return weights * (np.abs(weights) > negligible)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -11,6 +12,7 @@ from randfolio.arrays import Floats, Ints
 from randfolio.geometry.frame import Frame, unit_ball_frame, whitened
 from randfolio.sampling.dirichlet import dirichlet, held_names
 from randfolio.sampling.exact.shapes import unit_ball, unit_sphere
+from randfolio.sampling.moments import GROUPS, MomentSums, SimplexMoments
 from randfolio.sampling.problem import Problem
 
 BATCH_ENTRIES = 2_000_000
@@ -23,6 +25,7 @@ class Proposal:
 
     draw: Callable[[int, np.random.Generator], Floats]
     is_tight: bool = False  # the set is the body itself
+    moments: Callable[[], SimplexMoments] | None = None  # on that set, in closed form
 
 
 def proposals(problem: Problem) -> Iterator[Proposal]:
@@ -78,6 +81,21 @@ def reject(
     return np.concatenate(kept)[:count], tried
 
 
+def sum_more(problem: Problem, proposal: Proposal, sums: MomentSums, proposals: int, rng: np.random.Generator) -> None:
+    """Add to the sums all that is accepted of so many proposals."""
+    most = max(BATCH_ENTRIES // problem.system.n, 1)
+    for first in range(0, proposals, most):
+        weights = proposal.draw(min(most, proposals - first), rng)
+        deal(weights if proposal.is_tight else problem.system.select(weights), sums)
+
+
+def deal(weights: Floats, sums: MomentSums) -> None:
+    """Independent draws go to the groups in turn."""
+    turn = int(sums.counts.sum())
+    for first in range(GROUPS):
+        sums.add(turn + first, weights[first::GROUPS])
+
+
 def _only_limits(problem: Problem, ellipsoids: int = 0, rules: int = 0) -> bool:
     system = problem.system
     has_bands = (system.rows.lower < system.rows.upper).any()
@@ -107,7 +125,14 @@ def _simplices(problem: Problem) -> Iterator[Proposal]:
 
         spare = np.abs(np.bincount(groups, problem.point - corner)[groups])
         is_clear = (np.abs(far_side - corner)[free] >= spare[free]).all()
-        yield Proposal(draw, bool(fits and is_clear and _only_limits(problem)))
+        is_tight = bool(fits and is_clear and _only_limits(problem))
+        yield Proposal(draw, is_tight, partial(_simplex_moments, problem, groups, corner))
+
+
+def _simplex_moments(problem: Problem, groups: Ints, corner: Floats) -> SimplexMoments:
+    spare, alpha = (np.bincount(groups, each)[groups] for each in (problem.point - corner, problem.alpha))
+    shares = problem.alpha / alpha * problem.system.free
+    return SimplexMoments(corner + spare * shares, spare**2 * shares / (alpha + 1), groups)
 
 
 def _faces(problem: Problem) -> Iterator[Proposal]:

@@ -3,7 +3,7 @@
 from randfolio.config import variants
 from randfolio.config.settings import Settings
 from randfolio.experiments import Experiment
-from randfolio.experiments.paths import sampled, sized
+from randfolio.experiments.paths import measured, sized
 from randfolio.experiments.preparation import MARKET, bodies_key
 from randfolio.jobs import ANALYSING, Job, rule
 
@@ -21,5 +21,5 @@ def drop_constraints(settings: Settings) -> Job:
     mandate, draws = settings.mandate_for(settings.paper.mandate), variants.ablations(settings)
     arguments = {"mandate": mandate, "draws": draws, "rules": settings.inference, "seed": settings.sampling.seed}
     names = [mandate, *draws.values()]
-    reads = [*sampled(names), *(f"reach/{name}.parquet" for name in names)]
+    reads = [*measured(names), *(f"reach/{name}.parquet" for name in names)]
     return Job("experiments.ablation.steps.drop_constraints", arguments, reads, **sized(settings))

@@ -2,7 +2,7 @@
 
 from randfolio.config.settings import Settings
 from randfolio.experiments import Experiment
-from randfolio.experiments.paths import sampled, sized
+from randfolio.experiments.paths import measured, sized
 from randfolio.jobs import ANALYSING, Job, rule
 
 EXPERIMENT = Experiment("errors", "paper", 20, ("errors",))
@@ -19,4 +19,4 @@ def measure_errors(settings: Settings) -> Job:
         "rules": settings.inference,
         "seed": settings.sampling.seed,
     }
-    return Job("experiments.errors.steps.measure_errors", arguments, sampled(settings.mandates), **sized(settings))
+    return Job("experiments.errors.steps.measure_errors", arguments, measured(settings.mandates), **sized(settings))

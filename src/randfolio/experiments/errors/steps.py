@@ -1,15 +1,20 @@
 """The main study's error bars, placebos, sub-periods and costs."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from randfolio.arrays import Floats
 from randfolio.config.study import InferenceRules, Scoring
 from randfolio.experiments.errors.placebos import placebo_table
 from randfolio.experiments.paths.analysis import wide
 from randfolio.experiments.paths.relations import net_of_costs, summary_with_errors
 from randfolio.funds.history import History
+from randfolio.funds.inference import monthly_slopes, premium
+from randfolio.funds.simulator import Holding
+from randfolio.funds.slopes import mimic
 from randfolio.market import stored
 from randfolio.stats.performance import RELATIONS, return_and_risk
 from randfolio.store import Store, keyed
@@ -29,7 +34,8 @@ def measure_errors(
     period, months = history.period_numbers, history.months.astype(str)
     shuffled, errors, parts, costs = [], [], [], []
     for mandate in mandates:
-        chance = placebo_table(history.drawn(mandate, "placebos"), placebos, rules, seed)
+        slopes, measure = history.slopes(mandate), partial(_slopes, history, mandate)
+        chance = placebo_table(history.drawn(mandate, "placebos"), placebos, rules, seed, measure)
         shuffled.append(keyed(chance, mandate=mandate))
         for factor, rows in history.paths(mandate).groupby("factor", sort=False):
             keys, exposures, returns = (
@@ -41,18 +47,25 @@ def measure_errors(
             errors += [keys | _error_row(name, whole, chance, rules.confidence) for name in RELATIONS]
             for part in np.array_split(np.arange(len(months)), min(sub_periods, len(months))):
                 span = {"start": months[part[0]], "end": months[part[-1]]}
-                parts.append(
-                    keys | span | summary_with_errors(exposures[part], returns[part], period[part], rules, seed)
+                found = summary_with_errors(
+                    exposures[part], returns[part], period[part], rules, seed, slopes[factor][part]
                 )
+                parts.append(keys | span | found)
             net = net_of_costs(returns, wide(rows, "turnover"), trading_cost)
             means = {"gross_return": return_and_risk(returns)[0].mean(), "net_return": return_and_risk(net)[0].mean()}
-            costs.append(
-                keys | {"trading_cost": trading_cost} | means | summary_with_errors(exposures, net, period, rules, seed)
-            )
+            # Only paths trade, so what costs take from a slope is measured across them.
+            net_slopes = slopes[factor].mean(axis=1) + np.nan_to_num(monthly_slopes(exposures, net - returns))
+            found = summary_with_errors(exposures, net, period, rules, seed) | premium(net_slopes, rules)
+            costs.append(keys | {"trading_cost": trading_cost} | means | found)
     tables = {"errors": errors, "sub_periods": parts, "costs": costs}
     stored.write_tables(
         store, {name: pd.DataFrame(rows) for name, rows in tables.items()} | {"placebos": pd.concat(shuffled)}
     )
+
+
+def _slopes(history: History, mandate: str, holding: Holding, scores: Floats) -> Floats:
+    moments = history.moments(mandate, history.formation(holding.month))
+    return mimic(moments, holding.stock_returns, scores).slopes.mean(axis=2)
 
 
 def _error_row(

@@ -6,7 +6,7 @@ from typing import Any
 from randfolio.config.settings import Settings
 from randfolio.config.variants import limits_of, sampling_of
 from randfolio.experiments import Experiment
-from randfolio.experiments.preparation import FORMATIONS, MARKET, bodies_key
+from randfolio.experiments.preparation import FORMATIONS, MARKET, PANEL, bodies_key
 from randfolio.jobs import ANALYSING, DRAWING, EVERY_BATCH, Job, rule
 
 EXPERIMENT = Experiment(
@@ -21,6 +21,11 @@ def draws_key(name: str) -> str:
 def sampled(names: Iterable[str]) -> list[str]:
     """The keys that tell all about these mandates or variants."""
     return [*MARKET, *(key for name in names for key in (bodies_key(name), draws_key(name), f"paths/{name}.parquet"))]
+
+
+def measured(names: Iterable[str]) -> list[str]:
+    """With the slopes, from which premia follow."""
+    return [*sampled(names := list(names)), *(f"slopes/{name}.parquet" for name in names)]
 
 
 def sized(settings: Settings, megabytes: float = 500, minutes: float = 10) -> dict[str, Any]:
@@ -49,7 +54,26 @@ def join_paths(settings: Settings, mandate: str) -> Job:
     return Job(step, arguments, [*reads, draws_key(mandate)], priority=0.9, **sized(settings, 300, 2))
 
 
+@rule(DRAWING, slopes="slopes/{mandate}.parquet")
+def measure_slopes(settings: Settings, mandate: str) -> Job:
+    """The precision that is wanted holds for the mandates, and not for a side experiment's variants."""
+    arguments = {"name": mandate, "scoring": settings.scoring}
+    reads, wanted = ["stock_returns.parquet", FORMATIONS, draws_key(mandate)], settings.inference.max_monte_carlo_se
+    if wanted is None or mandate not in settings.mandates:
+        return Job("experiments.paths.slopes.measure_slopes", arguments, reads, priority=0.9, **sized(settings, 100, 0))
+    arguments |= {"sampling": sampling_of(settings, mandate), "wanted": wanted}
+    step, reads = "experiments.paths.precision.refine_slopes", [*reads, bodies_key(mandate)]
+    return Job(step, arguments, reads, priority=0.9, **sized(settings, 200, 600))
+
+
+@rule(ANALYSING, ["mimicking_weights", "mimicking_returns"])
+def mimic_factors(settings: Settings) -> Job:
+    arguments = {"mandates": list(settings.mandates), "scoring": settings.scoring}
+    reads = [PANEL, "stock_returns.parquet", FORMATIONS, *map(draws_key, settings.mandates)]
+    return Job("experiments.paths.mimicking.mimic_factors", arguments, reads, mem_mb=2000, priority=0.8)
+
+
 @rule(ANALYSING, ["summary", "paths", "diagnostics", "quintiles", "fits", "slopes", "deciles", "widening"])
 def analyse(settings: Settings) -> Job:
     arguments = {"mandates": list(settings.mandates), "inference": settings.inference, "seed": settings.sampling.seed}
-    return Job("experiments.paths.tables.make_tables", arguments, sampled(settings.mandates), **sized(settings, 400))
+    return Job("experiments.paths.tables.make_tables", arguments, measured(settings.mandates), **sized(settings, 400))

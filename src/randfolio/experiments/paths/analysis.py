@@ -7,18 +7,33 @@ import pandas as pd
 
 from randfolio.arrays import Floats
 from randfolio.config.study import InferenceRules
-from randfolio.funds.inference import correlation_intervals, monthly_slopes, premium, premium_monte_carlo_error
+from randfolio.funds.inference import (
+    correlation_intervals,
+    monte_carlo_error,
+    monthly_slopes,
+    premium,
+    premium_monte_carlo_error,
+)
 from randfolio.funds.paths import FLAT_SPREAD
 from randfolio.stats.holm import holm
 from randfolio.stats.performance import RELATIONS, correlation, path_measures, quadratic_fit, return_and_risk
+from randfolio.store import Tables
 
 
-def analyse(backtests: Mapping[str, pd.DataFrame], rules: InferenceRules, seed: int) -> dict[str, pd.DataFrame]:
-    """The tables summary, paths, fits, slopes and deciles from each mandate's `join_paths` rows."""
+def analyse(
+    backtests: Mapping[str, pd.DataFrame],
+    rules: InferenceRules,
+    seed: int,
+    slopes: Mapping[str, Mapping[str, Floats]] | None = None,
+) -> dict[str, pd.DataFrame]:
+    """The tables summary, paths, fits, slopes and deciles from each mandate's `join_paths` rows.
+
+    ``slopes`` has each mandate's `History.slopes`. Without them, the slopes are those across the paths.
+    """
     parts: dict[str, list[pd.DataFrame]] = {}
     for mandate, backtest in backtests.items():
         for factor, rows in backtest.groupby("factor", sort=False):
-            for name, table in _analyse_paths(rows, rules, seed).items():
+            for name, table in _analyse_paths(rows, rules, seed, slopes[mandate][factor] if slopes else None).items():
                 table.insert(0, "factor", factor)
                 table.insert(0, "mandate", mandate)
                 parts.setdefault(name, []).append(table)
@@ -52,9 +67,11 @@ def wide(rows: pd.DataFrame, column: str) -> Floats:
     return rows[column].to_numpy().reshape(-1, rows["path"].max())
 
 
-def summarise(exposures: Floats, returns: Floats, rules: InferenceRules, seed: int) -> dict[str, float]:
-    """The correlations and the premium of (months, paths) exposures and returns, with their intervals."""
-    slopes, pairs = monthly_slopes(exposures, returns), _pairs(exposures, returns)
+def summarise(
+    exposures: Floats, returns: Floats, rules: InferenceRules, seed: int, slopes: Floats | None = None
+) -> dict[str, float]:
+    """The correlations of (months, paths) arrays, and the premium, which may be that of given ``slopes``."""
+    slopes, pairs = monthly_slopes(exposures, returns) if slopes is None else slopes, _pairs(exposures, returns)
     summary = {f"corr_{name}": float(correlation(*pairs[name])) for name in RELATIONS} | premium(slopes, rules)
     for name, (low, high) in correlation_intervals(exposures, returns, rules, np.random.default_rng(seed)).items():
         summary |= {f"corr_{name}_low": low, f"corr_{name}_high": high}
@@ -73,14 +90,18 @@ def _pairs(exposures: Floats, returns: Floats) -> dict[str, tuple[Floats, Floats
     return {name: (statistics[x], statistics[y]) for name, (x, y) in RELATIONS.items()}
 
 
-def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, seed: int) -> dict[str, pd.DataFrame]:
+def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, seed: int, groups: Floats | None) -> Tables:
     months = sorted(rows["month"].unique())
     exposures, returns = wide(rows, "exposure"), wide(rows, "return")
     paths = path_statistics(rows)
-    summary = pd.DataFrame([summarise(exposures, returns, rules, seed)])
-    summary.insert(summary.columns.get_loc("months"), "turnover", paths["turnover"].mean())
     rebalanced = (wide(rows, "turnover") != 0).any(axis=1)  # the first month's NaN counts too
-    summary["premium_monte_carlo_se"] = premium_monte_carlo_error(exposures, returns, rebalanced)
+    if groups is None:
+        slopes, error = monthly_slopes(exposures, returns), premium_monte_carlo_error(exposures, returns, rebalanced)
+    else:
+        slopes, error = groups.mean(axis=1), monte_carlo_error(groups, np.cumsum(rebalanced))
+    summary = pd.DataFrame([summarise(exposures, returns, rules, seed, slopes)])
+    summary.insert(summary.columns.get_loc("months"), "turnover", paths["turnover"].mean())
+    summary["premium_monte_carlo_se"] = error
     summary["ruined_paths"] = (returns == -1).any(axis=0).sum()
     by_decile = [
         pd.DataFrame({"decile": decile, "month": months, "growth": growth.mean(axis=1)})
@@ -91,6 +112,6 @@ def _analyse_paths(rows: pd.DataFrame, rules: InferenceRules, seed: int) -> dict
         "summary": summary,
         "paths": paths,
         "fits": pd.DataFrame(fits),
-        "slopes": pd.DataFrame({"month": months, "slope": monthly_slopes(exposures, returns)}),
+        "slopes": pd.DataFrame({"month": months, "slope": slopes}),
         "deciles": pd.concat(by_decile, ignore_index=True),
     }

@@ -13,7 +13,11 @@ from randfolio.store import Store
 
 def make_tables(store: Store, mandates: Sequence[str], inference: InferenceRules, seed: int) -> None:
     history = History(store)
-    tables = analyse({name: history.paths(name) for name in mandates}, inference, seed)
+    slopes = {name: history.slopes(name) for name in mandates}
+    tables = analyse({name: history.paths(name) for name in mandates}, inference, seed, slopes)
+    if inference.max_monte_carlo_se is not None:
+        reached = (pd.DataFrame(store.facts(f"slopes/{name}.parquet")["precision"]) for name in mandates)
+        tables["summary"] = tables["summary"].join(pd.concat(reached, ignore_index=True))
     tables["quintiles"] = reference_statistics(store.frame(stored.REFERENCES))
     tables["diagnostics"], tables["widening"] = map(
         pd.concat, zip(*map(history.sampling_tables, mandates), strict=True)
