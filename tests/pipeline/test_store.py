@@ -14,6 +14,7 @@ from randfolio.funds.stored_draws import read_diagnostics, read_weights, write_d
 from randfolio.mandates.limits import Widening
 from randfolio.mandates.stored_bodies import read_body, read_widening, write_body
 from randfolio.market import stored
+from randfolio.market.byte_planes import from_byte_planes
 from randfolio.pipeline import formats
 from randfolio.pipeline.disk import DiskStore
 from randfolio.pipeline.memory import MemoryStore
@@ -73,8 +74,14 @@ def test_draws_are_rounded_only_where_the_body_does_not_notice():
     body = rf.Body(300, [rf.Bounds(0, 0.05)])
     draws = draw(body, 400, 0.01, "auto", 1, 4, None)
     weights, found = rounded(draws)
-    assert 1e-12 < np.abs(weights - draws.weights).max() < 3e-11
+    assert 1e-8 < np.abs(weights - draws.weights).max() < 1e-6
     assert found.max_violation == body.violation(weights).max() < 1e-9
+
+    fixed = rf.Body(30, [rf.Linear(np.arange(30) < 10, 0.3, 0.3)])
+    draws = draw(fixed, 50, None, "auto", 1, 4, None)
+    weights, found = rounded(draws)
+    assert 1e-12 < np.abs(weights - draws.weights).max() < 3e-11
+    assert found.max_violation == fixed.violation(weights).max() < 1e-9
 
     center = np.array([0.2, 0.3, 0.5])
     tiny = rf.Body(3, [rf.Quadratic(np.eye(3), 1e-8, center, surface=True)])
@@ -105,7 +112,7 @@ def test_an_interrupted_write_leaves_the_old_output_and_nothing_else(tmp_path, f
     assert (target / "file" if folder else target).read_text() == "old"
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4])
+@pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 def test_a_study_stored_in_an_earlier_version_opens_whole(tmp_path, version):
     """The archive is the store of a small synthetic study, as that version wrote it."""
     shutil.unpack_archive(Path(__file__).parent / f"store_version_{version}.zip", tmp_path)
@@ -116,6 +123,19 @@ def test_a_study_stored_in_an_earlier_version_opens_whole(tmp_path, version):
     panel = stored.read_panel_months(DiskStore(tmp_path), pd.Period("2020-01"), pd.Period("2020-11"))
     np.testing.assert_array_equal(formed(panel, "2020-12", history_months=6).benchmark, month.benchmark)
     assert all(len(formats.read_frame(path)) for path in tmp_path.rglob("*.parquet"))
+
+
+def test_the_draws_of_version_5_stand_in_for_the_sums_that_it_lacks(tmp_path):
+    shutil.unpack_archive(Path(__file__).parent / "store_version_5.zip", tmp_path)
+    history, weights = History(DiskStore(tmp_path)), rf.load_month(tmp_path, "calm", "2020-12").weights
+    found = history.moments("calm", history.formation(pd.Period("2020-12"))).times(np.eye(weights.shape[1]))
+    np.testing.assert_allclose(found.mean(axis=0), np.cov(weights.T, bias=True), atol=1e-15)
+
+
+def test_a_rounded_covariance_of_version_5_comes_back():
+    """It had four planes, even if the highest were all 0."""
+    planes = np.array([[1, 4], [0, 1], [0, 0], [0, 0]], np.uint8)
+    assert from_byte_planes(planes).tolist() == [[-1, 130]]
 
 
 def test_the_managers_of_version_3_open(tmp_path):
