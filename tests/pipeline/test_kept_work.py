@@ -55,7 +55,7 @@ def assert_same(first, second):
         ({"figures": {"dpi": 60}}, set()),
         ({"costs": {"fund_size": 1e10}}, {"plan_months", "price_trades", "weigh_managers", *STRATEGY}),
         ({"inference": {"confidence": 0.9}}, {"make_tables", "weigh_managers", *STRATEGY}),
-        ({"mandates": {"fund": None}}, {"plan_months", "make_tables"}),
+        ({"mandates": {"fund": None}}, {"plan_months", "make_tables", "mimic_factors"}),
     ],
 )
 def test_a_replaced_study_does_only_what_the_change_touches_and_equals_a_new_one(study, ran, change, steps):

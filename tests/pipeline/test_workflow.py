@@ -66,7 +66,10 @@ def test_the_tables_agree_with_a_calculation_from_the_raw_data(finished):
         beta = known[known["date"].dt.to_period("M") == before].set_index("asset")["beta"][assets]
         exposure = stored.weights @ -((beta - beta.mean()) / beta.std(ddof=0)).clip(-3, 3).fillna(0).to_numpy()
         by_month.append((stored.weights @ earned.to_numpy())[np.argsort(exposure)])
-        slopes.append(np.polyfit(np.sort(exposure), by_month[-1], 1)[0])
+        mimicking = read["mimicking_weights"].query("mandate == 'dmf' and month == @month").set_index("asset")
+        slopes.append(mimicking["weight_low_beta"] @ earned)
+        (across_draws, _), errors = np.polyfit(np.sort(exposure), by_month[-1], 1, cov=True)
+        assert abs(slopes[-1] - across_draws) < 4 * errors[0, 0] ** 0.5
     paths, summary = (read[name].query("mandate == 'dmf' and factor == 'low_beta'") for name in ("paths", "summary"))
     np.testing.assert_allclose(paths["return"], np.prod(1 + np.array(by_month), axis=0) ** 4 - 1)
     np.testing.assert_allclose(paths["risk"], np.std(by_month, axis=0, ddof=1) * 12**0.5)

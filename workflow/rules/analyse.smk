@@ -10,8 +10,8 @@ rule mimic_factors:
 
 
 rule analyse:
-    """Statistics, fits and inference, as CSV tables."""
-    input: reads("analyse")
+    """Statistics, fits and inference, as CSV tables. As a stage, it also asks for the mimicking portfolios."""
+    input: reads("analyse"), rules.mimic_factors.output
     output: **writes("analyse")
     log: log_of("analyse")
     params: **job_params("analyse")

@@ -66,14 +66,14 @@ def measure_slopes(settings: Settings, mandate: str) -> Job:
     return Job(step, arguments, reads, priority=0.9, **sized(settings, 200, 600))
 
 
+@rule(ANALYSING, ["summary", "paths", "diagnostics", "quintiles", "fits", "slopes", "deciles", "widening"])
+def analyse(settings: Settings) -> Job:
+    arguments = {"mandates": list(settings.mandates), "inference": settings.inference, "seed": settings.sampling.seed}
+    return Job("experiments.paths.tables.make_tables", arguments, measured(settings.mandates), **sized(settings, 400))
+
+
 @rule(ANALYSING, ["mimicking_weights", "mimicking_returns"])
 def mimic_factors(settings: Settings) -> Job:
     arguments = {"mandates": list(settings.mandates), "scoring": settings.scoring}
     reads = [PANEL, "stock_returns.parquet", FORMATIONS, *map(draws_key, settings.mandates)]
     return Job("experiments.paths.mimicking.mimic_factors", arguments, reads, mem_mb=2000, priority=0.8)
-
-
-@rule(ANALYSING, ["summary", "paths", "diagnostics", "quintiles", "fits", "slopes", "deciles", "widening"])
-def analyse(settings: Settings) -> Job:
-    arguments = {"mandates": list(settings.mandates), "inference": settings.inference, "seed": settings.sampling.seed}
-    return Job("experiments.paths.tables.make_tables", arguments, measured(settings.mandates), **sized(settings, 400))
