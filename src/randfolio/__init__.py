@@ -14,6 +14,7 @@ from randfolio.errors import ConvergenceWarning, InfeasibleError, InputError
 if TYPE_CHECKING:
     from randfolio.api import Study
     from randfolio.cli import snakefile
+    from randfolio.data.filings.reader import read_filings
     from randfolio.data.french import read_french
     from randfolio.data.jkp import read_jkp_factors
     from randfolio.data.panel import Panel
@@ -79,6 +80,7 @@ __all__ = [
     "load_managers",
     "load_month",
     "load_results",
+    "read_filings",
     "read_french",
     "read_jkp_factors",
     "read_panel",
@@ -108,6 +110,7 @@ _HOMES = {
     "load_managers": "pipeline.loading",
     "load_month": "pipeline.loading",
     "load_results": "results",
+    "read_filings": "data.filings.reader",
     "read_french": "data.french",
     "read_jkp_factors": "data.jkp",
     "read_panel": "data.sources",
