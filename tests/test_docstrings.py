@@ -14,7 +14,6 @@ import randfolio as rf
 
 # Names whose docstrings are not yet in this form, with their methods.
 EXEMPT = {
-    "Check",
     "Diagnostics",
     "Draws",
     "Gaussian",
@@ -22,10 +21,8 @@ EXEMPT = {
     "Rebalanced",
     "StoredMonth",
     "Study",
-    "StudyResults",
     "load_managers",
     "load_month",
-    "load_results",
     "rebalance",
     "sample",
     "snakefile",

@@ -152,8 +152,9 @@ def test_a_planted_signal_is_found_and_the_page_leads_with_it(results, tmp_path)
     sentence = (
         f"Fund: Optimising on “good”, the best of 2, a $2bn fund inside this mandate would have beaten its benchmark "
         f"by {row['net_active_return']:.1%} a year after costs of {row['cost']:.2%}, with {row['tracking_error']:.1%} "
-        f"tracking error. Placebo funds made {row['placebo_return']:.1%}.".replace("-", "−")
+        "tracking error.".replace("-", "−")
     )
+    assert f"placebo funds made {row['placebo_return']:.1%} over the benchmark".replace("-", "−") in said(results)
     assert sentence in said(results) and "is better than luck for “good”." in said(results)
     page = " ".join(re.sub(r"<[^>]+>", " ", results.save(tmp_path).read_text()).split())
     assert page.index(sentence) < page.index("Stops paying at") < page.index("The price of each limit")

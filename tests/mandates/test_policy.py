@@ -124,7 +124,7 @@ def test_what_a_risk_model_leaves_out_is_noted():
     gaps = MODEL["specific_risk"].assign(specific_risk=[np.nan, *[0.2] * 59])
     model = MODEL | {"exposures": MODEL["exposures"].drop(columns="value"), "specific_risk": gaps}
     text = said(study({"max_volatility": 0.5}, covariance={"model": model}).run())
-    assert "no stock has an exposure to 'value'" in text and "1 rows have no specific risk" in text
+    assert "no stock has an exposure to 'value'" in text and "1 row has no specific risk" in text
 
 
 def test_members_are_weighted_by_cap_during_their_spells():

@@ -19,6 +19,7 @@ from randfolio.pipeline.saved import folder_for, write_record
 from randfolio.report.digest import sentences_of, title_of
 from randfolio.report.page import render_page
 from randfolio.report.results import Results, Section
+from randfolio.report.wording import agreeing
 from randfolio.store import Store
 
 
@@ -69,7 +70,8 @@ def write_page(results: Results, experiments: Sequence[Experiment], out: Layout,
     names = (name for each in experiments for name in each.figure_names(results.settings))
     images = {name: Path(out.figure(name, "png")).read_bytes() for name in names}
     sections = sections_of(results, experiments)
-    write_whole(Path(path).with_suffix(".txt"), "\n".join([title_of(results), *sentences_of(results, sections), ""]))
+    lines = [title_of(results, sections), *sentences_of(results, sections), ""]
+    write_whole(Path(path).with_suffix(".txt"), "\n".join(lines))
     write_whole(path, page_of(results, experiments, images))
 
 
@@ -82,12 +84,11 @@ def page_of(results: Results, experiments: Sequence[Experiment], images: Mapping
 def sections_of(results: Results, experiments: Sequence[Experiment]) -> list[Section]:
     sections, worded = [], _wording(experiments)
     for each in experiments:
-        finding = worded[each.name].finding(results) if each.name in worded else ""
-        cautions: list[str] = getattr(worded.get(each.name), "cautions", lambda results: [])(results)
+        finding = agreeing(worded[each.name].finding(results)) if each.name in worded else ""
+        cautions = list(map(agreeing, getattr(worded.get(each.name), "cautions", lambda results: [])(results)))
         template, lead = (f"experiments/{each.name}/{name}.html" for name in ("section", "lead"))
-        sections.append(
-            Section(each.name, template, finding, cautions, each.question, lead * (PACKAGE / lead).exists())
-        )
+        lead *= (PACKAGE / lead).exists()
+        sections.append(Section(each.name, template, finding, cautions, each.question, lead, each.target))
     return sections
 
 

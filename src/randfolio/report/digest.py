@@ -15,33 +15,45 @@ _MORE = "See .tables and .figures, or write them with the whole report by .save(
 
 
 def digest_text(results: Results, sections: Sequence[Section]) -> str:
-    sentences = "\n".join(textwrap.fill(each, 110) for each in sentences_of(results, sections))
+    sentences = "\n\n".join(textwrap.fill(each, 110) for each in sentences_of(results, sections))
     table = [_premia(results).to_string(index=False)] if results.has_paths else []
-    return "\n\n".join([title_of(results), sentences, *table, _MORE])
+    return "\n\n".join([title_of(results, sections), sentences, *table, _MORE])
 
 
 def digest_html(results: Results, sections: Sequence[Section]) -> str:
     sentences = "".join(f"<p>{escape(each)}</p>" for each in sentences_of(results, sections))
     table = _premia(results).to_html(index=False, border=0) if results.has_paths else ""
-    return f"<div><p><strong>{escape(title_of(results))}</strong></p>{sentences}{table}<p>{_MORE}</p></div>"
+    return f"<div><p><strong>{escape(title_of(results, sections))}</strong></p>{sentences}{table}<p>{_MORE}</p></div>"
 
 
-def title_of(results: Results) -> str:
-    return f"Factor study, {results.period}{' (SYNTHETIC DATA)' if results.synthetic else ''}"
+def title_of(results: Results, sections: Sequence[Section]) -> str:
+    """A target without the main study goes by its question."""
+    if results.has_paths:
+        is_paper = any(each.target == "paper" for each in sections)
+        subject = "Factor study with the paper's experiments," if is_paper else "Factor study,"
+    else:
+        subject = next((each.question for each in sections if each.question), "Results,")
+    return f"{subject} {results.period}{' (SYNTHETIC DATA)' if results.synthetic else ''}"
 
 
 def sentences_of(results: Results, sections: Sequence[Section]) -> list[str]:
     if "findings" in results.origin:
         return list(results.origin["findings"])
-    planted = [f"{name} {percent(rate, 0)}" for name, rate in results.planted.items()]
-    return [
+    planted = [f"{name} {100 * rate:g}%".replace("-", "−") for name, rate in results.planted.items()]
+    sentences = [
         *(line for each in sections if each.question for line in each.finding.splitlines()),
+        *[findings.PAPERS_METHOD] * (results.has_paths and any(each.question for each in sections)),
         *(f"{results.label(name)}: {answer}" for name, answer in findings.answers(results).items()),
-        *([f"The premia that were planted are {joined(planted)} a year."] if planted and results.has_paths else []),
+        *(
+            [f"The market was made with these premia, a year for a unit of score: {joined(planted)}."]
+            if planted and results.has_paths
+            else []
+        ),
         *(each.finding for each in sections if each.finding and not each.question),
         *(caution for each in sections for caution in each.cautions),
         *findings.cautions(results),
     ]
+    return [*results.definitions(" ".join(sentences)), *sentences]
 
 
 def _premia(results: Results) -> pd.DataFrame:

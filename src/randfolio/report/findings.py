@@ -6,11 +6,12 @@ import pandas as pd
 from randfolio.errors import joined
 from randfolio.report import widening
 from randfolio.report.results import Results
-from randfolio.report.wording import percent
+from randfolio.report.wording import agreeing, percent
 from randfolio.stats.hac import LEAST_MONTHS, law_of_mean
 from randfolio.stats.holm import holm
 
 SEED_REACH = 2 * 2**0.5  # two standard errors of the difference between two seeds' premia
+PAPERS_METHOD = "Random portfolios, drawn anew at every rebalancing with no turnover budget and no costs, show this:"
 
 # Each verdict, and how it reads after one factor and after several.
 VERDICTS = {
@@ -93,7 +94,7 @@ def cautions(results: Results) -> list[str]:
             found.append(f"In {sparse} months most stocks have no value for {style}, and so score 0 on it.")
     for mandate, bands in widening.widened_bands(results).groupby("mandate", sort=False):
         found.append(f"{results.label(mandate)}: {widening.in_words(bands)}")
-    return found + (_cautions_on_paths(results) if results.has_paths else [])
+    return list(map(agreeing, found + (_cautions_on_paths(results) if results.has_paths else [])))
 
 
 def _cautions_on_paths(results: Results) -> list[str]:

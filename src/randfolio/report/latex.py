@@ -1,20 +1,16 @@
 """A table as LaTeX, for the packages booktabs and longtable."""
 
-import re
-from functools import lru_cache
-
 import pandas as pd
+
+from randfolio.report.latex_text import escaped
 
 LONGEST_TABULAR = 40  # rows
 MOST_COLUMNS = 7
 _KEYS = ("lean", "manager", "path", "quantile", "concentration", "max_turnover", "months_ahead", "decile", "placebo")
-_WORDS = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
-_ESCAPES = {sign: rf"\text{word}{{}}" for sign, word in _WORDS.items()} | {
-    "[": "{[}",
-    "*": "{*}",
-    "−": "$-$",
-    "α": r"$\alpha$",
-}
+_ENGINE = "This table has a script that pdfLaTeX lacks. Use XeLaTeX or LuaLaTeX, with fontspec and a font for it."
+_NOTICE = (
+    rf"\ifdefined\Umathchar\else\typeout{{{_ENGINE}}}\fi%"  # in the log too, just before the error that it explains
+)
 
 
 def as_latex(table: pd.DataFrame, source: str) -> bytes:
@@ -28,30 +24,24 @@ def as_latex(table: pd.DataFrame, source: str) -> bytes:
         lines += [
             rf"\begin{{{environment}}}{{{''.join('l' if is_key[at] else 'r' for at in shown)}}}",
             r"\toprule",
-            " & ".join(_text(str(table.columns[at])) for at in shown) + r" \\",
+            " & ".join(escaped(str(table.columns[at])) for at in shown) + r" \\",
             r"\midrule" + r" \endhead" * (environment == "longtable"),
             *(" & ".join(row) + r" \\" for row in zip(*(cells[at] for at in shown), strict=True)),
             r"\bottomrule",
-            rf"\multicolumn{{{len(shown)}}}{{l}}{{\footnotesize Data: {_text(source)}}} \\",
+            rf"\multicolumn{{{len(shown)}}}{{l}}{{\footnotesize Data: {escaped(source)}}} \\",
             rf"\end{{{environment}}}",
             "",
         ]
-    return "\n".join(lines).encode()
+    text = "\n".join(lines)
+    return (text if text.isascii() else f"{_NOTICE}\n{text}").encode()
 
 
 def _cell(value: object) -> str:
     if pd.isna(value):
         return ""
     if not isinstance(value, float):
-        return _text(str(value))
+        return escaped(str(value))
     digits, _, power = (
         (f"{value:z.4g}" if abs(value) < 1e4 else f"{value:.0f}").replace("inf", r"\infty").partition("e")
     )
     return rf"${digits} \times 10^{{{int(power)}}}$" if power else f"${digits}$"
-
-
-@lru_cache(maxsize=4096)
-def _text(text: str) -> str:
-    return re.sub(
-        r"[\\~^<>|[*−α&%$#_{}]", lambda found: _ESCAPES.get(found[0], rf"\{found[0]}"), " ".join(text.split())
-    )

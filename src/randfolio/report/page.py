@@ -18,10 +18,11 @@ from randfolio.config.resolve import written
 from randfolio.mandates.kinds import described
 from randfolio.market.universe import SCREENS
 from randfolio.report import findings
+from randfolio.report.digest import title_of
 from randfolio.report.paper import PAPER_CORRELATIONS
 from randfolio.report.results import Results, Section
 from randfolio.report.widening import named_apart, widened_bands
-from randfolio.report.wording import how_often, limit_amounts, number, percent
+from randfolio.report.wording import agreeing, counted, how_often, limit_amounts, number, percent
 
 LIBRARIES = ("numpy", "pandas", "numba", "cvxpy", "clarabel", "scipy", "statsmodels", "snakemake")
 
@@ -41,13 +42,16 @@ def render_page(
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "percent": percent, "label": results.label}
+    environment.filters |= {"agreeing": agreeing, "counted": counted}
     environment.filters["concentration"] = lambda value: "Its own law" if pd.isna(value) else f"{value:g}"
     summary = [row for _, row in results.tables.get("summary", pd.DataFrame()).iterrows()]
     confidence = results.settings.inference.confidence
     render = partial(
         environment.get_template("report.html").render,
         **names,
-        described=described,
+        described=lambda mandate: list(map(agreeing, described(mandate))),
+        title=title_of(results, sections),
+        papers_method=findings.PAPERS_METHOD,
         how_often=how_often,
         sections=sections,
         results=results,
@@ -61,13 +65,15 @@ def render_page(
         named_apart=named_apart,
         paper=PAPER_CORRELATIONS,
         screens=[name for name in SCREENS if name in results.tables["universe"]],
-        configuration=_configuration(results),
         version=f"{randfolio.__version__} (source hash {source_digest})",
         libraries={"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
     )
-    # A first pass finds the headings for the table of contents. They are escaped already.
-    headings = re.findall(r'<h2 id="([^"]+)">(.*?)</h2>', render(contents=[], images=dict.fromkeys(images, "")))
+    # A first pass finds the terms to define, and the headings for the table of contents. They are escaped already.
+    draft = render(contents=[], images=dict.fromkeys(images, ""), definitions=[], configuration="")
+    headings = re.findall(r'<h2 id="([^"]+)">(.*?)</h2>', draft)
     return render(
+        definitions=results.definitions(Markup(draft).striptags()),
+        configuration=_configuration(results),
         contents=[(anchor, Markup(title)) for anchor, title in headings[1:]],
         images={name: base64.b64encode(png).decode() for name, png in images.items()},
     )

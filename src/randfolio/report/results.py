@@ -1,5 +1,6 @@
 """What figures and the page are made from."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,18 @@ from matplotlib.figure import Figure
 from randfolio.config.mandate import Mandate
 from randfolio.config.settings import Settings
 from randfolio.config.study import Factor
+from randfolio.report.wording import agreeing
+
+DMF = "is a mandate, or set of limits on a fund, modelled on MSCI's Diversified Multiple-Factor index."
+_ITS_LIMITS = (
+    "It stays near its benchmark in each stock and sector, and tilts to value, momentum, quality and small size."
+)
+
+
+def dmf_in_words(settings: Settings, name: str) -> str:
+    """Its limits are named only while they are the default ones."""
+    is_usual = settings.mandates["dmf"].limits == Settings().mandates["dmf"].limits
+    return f"{name} {DMF}" + f" {_ITS_LIMITS}" * is_usual
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +97,16 @@ class Results:
     def notes(self, table: str, warnings: bool) -> list[str]:
         """A reader's notes that stand beside the findings, or the others. Earlier releases did not tell them apart."""
         rows = self.tables[table]
-        return list(rows["note"][rows.get("is_warning", pd.Series(False, rows.index)).astype(bool) == warnings])
+        is_warning = rows.get("is_warning", pd.Series(False, rows.index)).astype(bool)
+        return list(map(agreeing, rows["note"][is_warning == warnings]))
+
+    def names_dmf(self, text: str) -> bool:
+        name = re.escape(self.label("dmf"))
+        return "dmf" in self.mandates and bool(re.search(rf"(?<!\w)({name}|dmf)(?!\w)", text))
+
+    def definitions(self, text: str) -> list[str]:
+        """What must be said before that text."""
+        return [dmf_in_words(self.settings, self.label("dmf"))] if self.names_dmf(text) else []
 
     def is_unconstrained(self, mandate: str) -> bool:
         """Only then do quintile portfolios belong to the mandate."""
@@ -108,3 +130,4 @@ class Section:
     cautions: list[str]
     question: str
     lead: str = ""
+    target: str = ""

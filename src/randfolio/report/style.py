@@ -3,22 +3,26 @@
 import io
 import textwrap
 from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from randfolio.report.results import Drawing, Results
+from randfolio.report.results import DMF, Drawing, Results
 
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
     "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555",
 )  # fmt: skip
-TITLE_LETTERS_AN_INCH = 11.5
+TITLE_LETTERS_AN_INCH, NOTE_LETTERS_AN_INCH, NOTE_LINE_INCHES = 11.5, 18, 0.115
+NOTE: Any = {"fontsize": 6.5, "color": GREY}
 _SERIES = [(BLUE, "o"), (VERMILION, "s"), (GREEN, "^"), (PURPLE, "v"), (ORANGE, "D"), (SKY, "P")]
 _STYLE: Any = {
     "font.size": 8,
@@ -36,11 +40,19 @@ _STYLE: Any = {
 
 
 def styled() -> AbstractContextManager[Any]:
-    return mpl.rc_context(_STYLE)
+    """Over Matplotlib's defaults, and not the user's settings, which come back afterwards."""
+    return mpl.style.context(["default", _STYLE])
 
 
 class StyledFigure(Figure):
     """Ticks are made only on drawing, which a user may do anywhere. It also shows in a notebook without pyplot."""
+
+    notes = ""  # what its labels mean
+    shows_data = False
+
+    def get_tightbbox(self, *arguments: Any, **options: Any) -> Any:
+        with styled():
+            return super().get_tightbbox(*arguments, **options)
 
     def draw(self, renderer: Any) -> None:
         with styled():
@@ -55,9 +67,33 @@ class StyledFigure(Figure):
         return image.getvalue()
 
 
+lent_figure: ContextVar[StyledFigure | None] = ContextVar("lent_figure", default=None)  # to use for the next new one
+
+
 def drawn(drawing: Drawing, results: Results) -> Figure:
     with styled():
-        return drawing(results)
+        figure = drawing(results)
+        if results.names_dmf(" ".join(each.get_text() for each in figure.findobj(Text))):
+            explain(figure, f"{results.label('dmf')} {DMF}")
+        _write_notes(figure)
+        return figure
+
+
+def explain(figure: Any, *sentences: str) -> None:
+    """They go in small print at the foot, so that the figure can be read without its page."""
+    figure.notes = " ".join([figure.notes, *sentences]).strip()
+
+
+def _write_notes(figure: Any) -> None:
+    width, height = figure.get_size_inches()
+    if not (lines := textwrap.wrap(figure.notes, int(NOTE_LETTERS_AN_INCH * width))):
+        return
+    room = NOTE_LINE_INCHES * len(lines) + 0.06
+    figure.set_size_inches(width, height + room)
+    figure.get_layout_engine().set(rect=(0, room / (height + room), 1, height / (height + room)))
+    for legend in figure.legends:  # given an anchor instead, the layout would leave it no room
+        legend.borderaxespad = 72 * room / legend.prop.get_size_in_points()
+    figure.text(0.01, 0.04 / (height + room), "\n".join(lines), va="bottom", **NOTE)
 
 
 def series_style(position: int) -> dict[str, Any]:
@@ -69,12 +105,14 @@ def series_style(position: int) -> dict[str, Any]:
 def new_figure(results: Results, title: str, height: float, period: str | None = None) -> Figure:
     """``height`` is a share of the width. Made-up data is named in the title, where no crop loses it."""
     label = " (SYNTHETIC DATA)" if results.synthetic else ""
-    return titled_figure(results, f"{title}, {period or results.period}{label}", height)
+    figure = titled_figure(results, f"{title}, {period or results.period}{label}", height)
+    figure.shows_data = True
+    return figure
 
 
-def titled_figure(results: Results, title: str, height: float) -> Figure:
+def titled_figure(results: Results, title: str, height: float) -> StyledFigure:
     width = results.settings.figures.width_inches
-    figure = StyledFigure(figsize=(width, width * height), layout="constrained")
+    figure = lent_figure.get() or StyledFigure(figsize=(width, width * height), layout="constrained")
     # Matplotlib's own wrapping would read a $ as mathematics.
     figure.suptitle(textwrap.fill(title, int(TITLE_LETTERS_AN_INCH * width)), fontsize=9.5, fontweight="bold")
     return figure

@@ -6,7 +6,7 @@ from randfolio.errors import joined
 from randfolio.mandates.kinds.stocks import StockWeights
 from randfolio.mandates.migration import with_kinds
 from randfolio.report.results import Results
-from randfolio.report.wording import limit_amounts
+from randfolio.report.wording import agreeing, limit_amounts
 
 MOST_NAMED = 3
 
@@ -53,4 +53,4 @@ def in_words(bands: pd.DataFrame) -> str:
         sentences.append(f"{more} more {'was' if more == 1 else 'were'} widened too.")
     if ((bands["kind"] == StockWeights.title) & (bands["side"] == "lower")).any():
         sentences.append("A stock's own band gives way when that stock cannot be held.")
-    return " ".join(sentences)
+    return agreeing(" ".join(sentences))

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from randfolio.report import style
-from randfolio.report.panels import mandate_title
+from randfolio.report.panels import EXPOSURE, PATHS, mandate_title
 from randfolio.report.results import Results
 
 
@@ -21,7 +21,7 @@ def ablation_figure(results: Results) -> Figure:
         return figure
     places = np.arange(len(groups) + 1)
     for factor, (reach, pay) in zip(
-        factors, figure.subplots(len(factors), 2, squeeze=False, sharex="col"), strict=True
+        factors, figure.subplots(len(factors), 2, squeeze=False, sharex="col", sharey="row"), strict=True
     ):
         rows = table[table["factor"] == factor]
         full = rows[:1].filter(like="_full").rename(columns=lambda name: name.removesuffix("_full"))
@@ -37,7 +37,6 @@ def ablation_figure(results: Results) -> Figure:
         style.row_labels(
             reach, ["All limits", *(f"No {group.replace('non_', 'non-').replace('_', ' ')}" for group in groups)]
         )
-        style.row_labels(pay, [""] * len(places))
         reach.set_title(results.label(factor), loc="left", fontweight="bold")
         for axes in (reach, pay):
             axes.axvline(0, color=style.GREY, linewidth=0.6)
@@ -45,4 +44,7 @@ def ablation_figure(results: Results) -> Figure:
     pay.set_xlabel("Return a year for one unit of exposure")
     style.percent_axis(pay.xaxis)
     style.shared_legend(figure, columns=3)
+    style.explain(figure, EXPOSURE, "An optimiser finds what is reachable.", PATHS)
+    style.explain(figure, *["Non-target styles are those in no factor."] * ("non_target_styles" in groups))
+    style.explain(figure, f"The intervals are at {100 * results.settings.inference.confidence:g}% confidence.")
     return figure

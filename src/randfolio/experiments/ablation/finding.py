@@ -11,6 +11,6 @@ def finding(results: Results) -> str:
     moved = ((rows["premium"] < rows["premium_low_full"]) | (rows["premium"] > rows["premium_high_full"])).sum()
     return (
         f"Dropping the {gains.idxmax().replace('non_', 'non-').replace('_', ' ')} adds most to the highest exposure "
-        f"within reach: {gains.max():.2f} on average. Of the {len(rows)} premia found with a group dropped, the whole "
-        f"mandate's interval holds {len(rows) - moved}."
+        f"within reach: {gains.max():.2f} on average. With a group dropped, the premium stays in the whole "
+        f"mandate's interval in {len(rows) - moved} of {len(rows)} {'case' if len(rows) == 1 else 'cases'}."
     )

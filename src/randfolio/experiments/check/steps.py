@@ -26,7 +26,8 @@ from randfolio.market import stored
 from randfolio.market.period import holding_periods
 from randfolio.market.universe_builder import UniverseBuilder
 from randfolio.report import widening
-from randfolio.report.wording import limit_amounts
+from randfolio.report.results import dmf_in_words
+from randfolio.report.wording import agreeing, limit_amounts
 from randfolio.store import Store
 
 MONTHS_TRIED = 3
@@ -36,10 +37,29 @@ MOST_ROWS = 40
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """``ok`` says that every mandate could be met in the months tried, if need be with bands widened.
+    """What `Study.check` found on trying each mandate in the first, a middle and the last month.
 
-    ``conflicts`` has a row for each mandate and month that could not as it stands. ``room`` has one for each limit:
-    what it allows, the benchmark's value, and the ``least`` and ``most`` that portfolios can reach.
+    Attributes
+    ----------
+    ok : bool
+        Whether every mandate could be met in those months, if need be with bands widened.
+    conflicts : pandas.DataFrame
+        A row for each ``mandate`` and ``month`` that could not be met as it stands, with the ``limits`` that conflict
+        and whether the bands could be ``widened``.
+    room : pandas.DataFrame
+        A row for each ``mandate``, ``month`` and ``limit``: its ``lower`` and ``upper`` ends, the ``benchmark``'s
+        value, and the ``least`` and ``most`` that portfolios can reach. Weights and yearly risks are decimals.
+    text : str
+        All that in words, as it prints.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> market = {"stocks": 30, "start": "2017-10", "end": "2022-12", "study_start": "2022-12"}
+    >>> mandates = {"dmf": None, "fund": {"max_weight": 0.01}}
+    >>> check = rf.Study(settings={"synthetic": market, "mandates": mandates}).check()
+    >>> check.ok, check.conflicts["mandate"].tolist()
+    (False, ['fund'])
     """
 
     ok: bool
@@ -59,9 +79,11 @@ def check_mandates(store: Store, settings: Settings) -> Check:
     months = [month for batch in plan["batches"] for month in stored.batch_months(batch)]
     months = list(dict.fromkeys(months[round(at)] for at in np.linspace(0, len(months) - 1, MONTHS_TRIED)))
     formations = [UniverseBuilder(store, month, month, settings.formation)(month) for month in months]
-    conflicts, room, lines, for_bans = [], [], [*plan["notes"]], _widened_for_bans(store, settings)
+    conflicts, room, for_bans = [], [], _widened_for_bans(store, settings)
+    lines = [textwrap.fill(dmf_in_words(settings, "dmf"), 110)] if "dmf" in settings.mandates else []
+    lines += map(agreeing, plan["notes"])
     for name, mandate in settings.mandates.items():
-        lines += ["", f"Mandate {name}", *(f"  {sentence}" for sentence in described(mandate))]
+        lines += ["", f"Mandate {name}", *(f"  {agreeing(sentence)}" for sentence in described(mandate))]
         for formation in formations:
             builder = BodyBuilder(store, formation.month, formation.month, body_rules(settings, name))
             month = str(formation.month)
@@ -81,8 +103,8 @@ def check_mandates(store: Store, settings: Settings) -> Check:
             caps = system_of(body).upper
             fewest = int(np.searchsorted(np.cumsum(np.sort(caps)[::-1]), 1 - 1e-9)) + 1
             lines.append(
-                f"  {month}: it can be met. It may hold {(caps > 0).sum()} of {body.n} stocks, and its caps need "
-                f"{fewest} or more."
+                f"  {month}: it can be met. It may hold {(caps > 0).sum()} of {body.n} stocks"
+                + (f", and its caps on weights make it hold {fewest} or more." if fewest > 1 else ".")
             )
             for each in widened:
                 asked, used = limit_amounts(each.unit, each.asked, each.used)

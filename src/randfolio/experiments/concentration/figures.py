@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from randfolio.report import style
-from randfolio.report.panels import concentration_axis, mandate_title, quantile_panel
+from randfolio.report.panels import CONCENTRATION, EXPOSURE, PATHS, concentration_axis, mandate_title, quantile_panel
 from randfolio.report.results import Results
 
 
@@ -30,4 +30,12 @@ def concentration_figure(results: Results) -> Figure:
     index = results.tables["index"]
     quantile_panel(standing, index, "The index")
     style.shared_legend(figure, columns=4)
+    style.explain(
+        figure,
+        CONCENTRATION,
+        f"Correlations are across paths, with {100 * results.settings.inference.confidence:g}% intervals.",
+        PATHS,
+        EXPOSURE,
+        "The index is the optimised portfolio, and its quantile is the share of paths with a lower information ratio.",
+    )
     return figure

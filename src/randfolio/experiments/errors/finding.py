@@ -10,5 +10,5 @@ def finding(results: Results) -> str:
     by_seed, by_months = (number_in_words(rows[name].median()) for name in ("monte_carlo_se", "sampling_se"))
     return (
         f"Another seed typically moves a correlation with return by {by_seed}, and other months by {by_months}. "
-        f"The placebos' range leaves out {beyond} of the {len(rows)}."
+        f"The correlation lies outside the range of placebo factors for {beyond or 'none'} of the {len(rows)}."
     )

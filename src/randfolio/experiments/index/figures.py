@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from randfolio.report import style
-from randfolio.report.panels import mandate_title
+from randfolio.report.panels import EXPOSURE, mandate_title
 from randfolio.report.results import Results
 from randfolio.report.widening import named_apart
 
@@ -24,7 +24,7 @@ def index_figure(results: Results) -> Figure:
     )
     growth.set_ylabel("Growth of 1")
     style.log_axis(growth)
-    objective.plot(dates, months["objective"], color=style.BLUE)
+    objective.plot(dates, months["objective"], color=style.BLUE, label="Index")
     objective.plot(
         dates, months["best_random_objective"], ".", color=style.GREEN, ms=2.5, label="Best random portfolio"
     )
@@ -32,6 +32,12 @@ def index_figure(results: Results) -> Figure:
     for axes in (growth, objective):
         style.date_axis(axes)
     style.shared_legend(figure, columns=3)
+    style.explain(
+        figure,
+        "The index takes the most exposure that the mandate allows to an equal mix of the factors. Growth is before "
+        "costs, on a log scale.",
+        EXPOSURE,
+    )
     return figure
 
 
@@ -54,4 +60,9 @@ def binding_figure(results: Results) -> Figure:
     axes.set_xlim(0, 1)
     style.percent_axis(axes.xaxis)
     style.shared_legend(figure, columns=2)
+    style.explain(
+        figure,
+        "Near is within 5% of a band's width of either end, or within 1% of a lone limit. The index is the portfolio "
+        "with the most exposure to an equal mix of the factors.",
+    )
     return figure

@@ -23,6 +23,9 @@ def laws_figure(results: Results) -> Figure:
         for number, corner in enumerate(CORNERS + np.array([[-0.04, -0.04], [0.04, -0.04], [0, 0.04]]), start=1):
             axes.text(*corner, str(number), ha="center", va="center", color=style.GREY)
         axes.margins(0.1)
+    style.explain(figure, "A dot is one portfolio. Each numbered corner holds that asset alone.")
+    style.explain(figure, "Naive laws treat the assets alike, and the basic one centres on a benchmark.")
+    style.explain(figure, "A polytope is a set of linear limits, and an ellipsoid's boundary is a level of risk.")
     return figure
 
 
@@ -40,6 +43,11 @@ def walks_figure(results: Results) -> Figure:
         axes.plot(*(trace.route @ CORNERS).T, color=style.BLUE, linewidth=0.9)
         axes.plot(*(trace.stops @ CORNERS).T, "o", color=style.BLUE, markersize=3)
         axes.plot(*(trace.stops[0] @ CORNERS), "s", color=style.VERMILION, markersize=4)
+    style.explain(
+        figure,
+        "Each walk starts at the square and stops at the dots. Pale lines are the chords and ellipses in which it "
+        "picks its steps. HMC is Hamiltonian Monte Carlo.",
+    )
     return figure
 
 

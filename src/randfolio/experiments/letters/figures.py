@@ -8,11 +8,18 @@ from scipy.stats import gaussian_kde
 
 from randfolio.experiments.paths.exposure_figure import AXIS_LABELS
 from randfolio.report import style
+from randfolio.report.panels import FIT, PATHS
 from randfolio.report.results import Results
+from randfolio.report.wording import counted
 from randfolio.stats.performance import RELATIONS
 
 MASSES = (0.95, 0.8, 0.5)
 MODELS = {"ffc": "Fama-French-Carhart factors", "jkp": "JKP themes"}
+MODEL_NOTES = {
+    "ffc": "Mkt-RF is the market, SMB size, HML value, RMW profitability, CMA investment and Mom momentum.",
+    "jkp": "JKP stands for Jensen, Kelly and Pedersen.",
+}
+LETTERS = "A letter's portfolio weights each stock by how often that letter is in its name."
 CHARACTERISTICS = {"letter_z": "Letter Z", "momentum": "Momentum"}
 
 
@@ -28,7 +35,7 @@ def letter_densities_figure(results: Results) -> Figure:
         for letter, risk, earned in letters[["strategy", "risk", "return"]].to_numpy():
             panels[name].text(risk, earned, letter, fontsize=6.5, ha="center", va="center")
     for at, name in enumerate(name for name in families if name.startswith("darts_")):
-        label = "A dart for each stock" if name == "darts_all" else f"{name.removeprefix('darts_')} darts"
+        label = "A dart for each stock" if name == "darts_all" else counted(int(name.removeprefix("darts_")), "darts")
         _density(panels["darts"], families[name], (style.SKY, style.GREEN, style.PURPLE)[at % 3], label)
     panels["darts"].set_title("From the dartboard", loc="left", fontweight="bold")
     for axes in panels.values():
@@ -41,6 +48,9 @@ def letter_densities_figure(results: Results) -> Figure:
         style.percent_axis(axes.xaxis)
         style.percent_axis(axes.yaxis)
     style.shared_legend(figure, columns=3)
+    style.explain(
+        figure, LETTERS, "Each dart picks one stock at random. The shades hold 50%, 80% and 95% of the portfolios."
+    )
     return figure
 
 
@@ -89,6 +99,8 @@ def letter_loadings_figure(results: Results) -> Figure:
         axes.set_title(MODELS[model], loc="left", fontweight="bold")
     axes.set_xlabel("Loading")
     style.shared_legend(figure, columns=3)
+    style.explain(figure, "A loading is the slope of a portfolio's returns on a factor's.", LETTERS)
+    style.explain(figure, *(MODEL_NOTES[model] for model in counts.index))
     return figure
 
 
@@ -111,4 +123,8 @@ def letter_characteristic_figure(results: Results) -> Figure:
                 style.percent_axis(axes.xaxis)
             axes.set(xlabel="Exposure" if x == "exposure" else AXIS_LABELS[x], ylabel=AXIS_LABELS[y])
             style.percent_axis(axes.yaxis)
+    style.explain(figure, "A dot is a path, and darker ones rank higher. The curve is a quadratic fit.", PATHS)
+    style.explain(
+        figure, "Exposure is a portfolio's mean count of Z in its stocks' names, or mean score on momentum.", FIT
+    )
     return figure

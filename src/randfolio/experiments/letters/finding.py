@@ -11,11 +11,11 @@ def finding(results: Results) -> str:
     better = ((rows["sharpe_p"] < level) & (rows["sharpe_difference"] > 0)).sum()
     random = results.rows("letter_random", family="equal")["return"]
     beating = (random > results.rows("letter_random", family="benchmark")["return"].item()).mean()
-    tested = f"{better} of the 52 have a significantly higher Sharpe ratio"
+    tested = f"the Sharpe ratio is significantly higher for {better or 'none'} of the 52"
     if len(results.tables["benchmark"]) < LEAST_MONTHS:
         tested = f"a test of their Sharpe ratios needs {LEAST_MONTHS} months"
     return (
-        f"{(ahead & is_letter).sum()} of the 26 letter portfolios and {(ahead & ~is_letter).sum()} of their inverses "
-        f"beat the benchmark, and {tested}. Of the random "
+        f"Of the 26 letter portfolios, {(ahead & is_letter).sum()} beat the benchmark, as did "
+        f"{(ahead & ~is_letter).sum()} of their inverses, and {tested}. Of the random "
         f"portfolios centred on equal weights, {beating:.0%} beat it."
     )

@@ -10,10 +10,14 @@ from matplotlib.figure import Figure
 
 from randfolio.experiments.strategy import figures as strategy
 from randfolio.report import style
-from randfolio.report.panels import fan
+from randfolio.report.panels import EXPOSURE, fan
 from randfolio.report.results import Results
 
 _GAIN = "Gain a year over plain managers,\nless own costs"
+_MANAGERS = (
+    "Managers trade at random within the mandate and a turnover budget. Plain ones favour no stock, and leaning ones "
+    "favour high scores on the factor: the more so, the larger the lean."
+)
 MOST_IN_A_ROW = 4
 
 
@@ -29,7 +33,7 @@ def leaning_figure(results: Results) -> Figure:
             axes.annotate(f"{row.lean:g}", place, (0, 2), textcoords="offset points", ha="center", fontsize=7)
         axes.margins(0.12)
         axes.set_xlabel("Exposure gained")
-    return _finished(figure, _GAIN)
+    return _finished(figure, _GAIN, "The number over a dot is its lean.", _bars(results), EXPOSURE)
 
 
 def budgets_figure(results: Results) -> Figure:
@@ -42,7 +46,7 @@ def budgets_figure(results: Results) -> Figure:
         budgets = rows["max_turnover"].unique()
         axes.set_xticks(budgets, [f"{100 * each:g}%" for each in budgets])
         axes.set_xlabel("Turnover at a review")
-    return _finished(figure, _GAIN)
+    return _finished(figure, _GAIN, _bars(results))
 
 
 def fan_figure(results: Results) -> Figure:
@@ -52,7 +56,15 @@ def fan_figure(results: Results) -> Figure:
         lean = max(rows["lean"], key=lambda each: (abs(each), each))
         fan(axes, rows[rows["lean"] == 0], style.GREY, "Plain managers")
         fan(axes, rows[(rows["lean"] == lean) & (rows["factor"] == factor)], style.BLUE, f"Leaning at {lean:g}")
-    return _finished(figure, "Growth over the benchmark,\nafter costs")
+    return _finished(
+        figure,
+        "Growth over the benchmark,\nafter costs",
+        "A line is the median manager, and its band holds 90% of them.",
+    )
+
+
+def _bars(results: Results) -> str:
+    return f"Bars are {100 * results.settings.inference.confidence:g}% intervals."
 
 
 def _gains(axes: Axes, places: pd.Series, rows: pd.DataFrame, look: dict[str, Any], label: str) -> None:
@@ -88,12 +100,13 @@ def _panels(results: Results, title: str) -> tuple[Figure, dict[tuple[str, str],
     return figure, panels
 
 
-def _finished(figure: Figure, y_label: str) -> Figure:
+def _finished(figure: Figure, y_label: str, *notes: str) -> Figure:
     style.percent_axis(figure.axes[0].yaxis)
     for axes in figure.axes:
         if (place := axes.get_subplotspec()) and place.is_first_col():
             axes.set_ylabel(y_label)
     style.shared_legend(figure, 4)
+    style.explain(figure, _MANAGERS, *notes)
     return figure
 
 

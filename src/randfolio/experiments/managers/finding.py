@@ -8,7 +8,7 @@ import pandas as pd
 from randfolio.errors import joined
 from randfolio.experiments.strategy import finding as strategy
 from randfolio.report.results import Results
-from randfolio.report.wording import how_often, number, percent
+from randfolio.report.wording import how_often, margin, percent
 from randfolio.stats.hac import LEAST_MONTHS
 
 STILL_MOVING = 3  # standard errors
@@ -33,7 +33,7 @@ def in_words(results: Results, rows: pd.DataFrame) -> str:
     reviews = len(results.settings.trading(first["mandate"])[1])
     text = (
         f"At {100 * budget:g}% turnover {how_often(reviews, results.settings.rebalance_months)}, random managers "
-        f"{lean} {_name(results, first)} {earned(first)}."
+        f"{lean} {_name(results, first)} {earned(results, first)}."
     )
     if others:
         gains = [
@@ -56,17 +56,14 @@ def _name(results: Results, row: pd.Series) -> str:
     return str(results.settings.figures.labels.get(row["factor"], row["factor"].replace("_", " ")))
 
 
-def earned(row: pd.Series) -> str:
+def earned(results: Results, row: pd.Series) -> str:
     gain, net = row["gain_after_costs"], row["net_over_benchmark"]
+    reach = margin(row["gain"], row["gain_high"], results.settings.inference.confidence)
     return (
-        f"{'lost' if gain < 0 else 'added'} {percent(abs(gain))} a year{margin(row)} "
+        f"{'lost' if gain < 0 else 'added'} {percent(abs(gain))} a year{reach} "
         f"{'against' if gain < 0 else 'over'} plain managers after paying their own costs of "
         f"{percent(row['cost'], 2)}, and {'trailed' if net < 0 else 'beat'} the benchmark by {percent(abs(net))}"
     )
-
-
-def margin(row: pd.Series) -> str:
-    return "" if pd.isna(row["gain_high"]) else f" (± {number(100 * (row['gain_high'] - row['gain']), 1)})"
 
 
 def cautions(results: Results) -> list[str]:
@@ -92,7 +89,9 @@ def review_cautions(results: Results, reviews: pd.DataFrame) -> Iterator[str]:
             )
         teams = rows.fillna({"factor": ""}).groupby(["factor", "lean"], sort=False)
         if slow := [
-            f"{results.label(factor)} at {lean:g}" if factor else "the plain managers"
+            f"{results.label(factor) if factor in results.factors else f'“{factor}”'} at {lean:g}"
+            if factor
+            else "the plain managers"
             for (factor, lean), team in teams
             if not team["converged"].all() or is_still_moving(team)
         ]:

@@ -7,8 +7,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from randfolio.report.panels import EXPOSURE, FIT, PATHS
 from randfolio.report.results import Results
-from randfolio.report.style import BLUE, GREY, SKY, VERMILION, new_figure, note_instead, percent_axis, shared_legend
+from randfolio.report.style import (
+    BLUE,
+    GREY,
+    SKY,
+    VERMILION,
+    explain,
+    new_figure,
+    note_instead,
+    percent_axis,
+    shared_legend,
+)
 from randfolio.stats.performance import RELATIONS
 
 AXIS_LABELS = {"exposure": "Exposure (scaled)", "risk": "Risk a year", "return": "Return a year"}
@@ -25,6 +36,8 @@ def exposure_figure(results: Results, mandate: str) -> Figure:
         for relation, axes in zip(RELATIONS, row, strict=True):
             _panel(axes, results, mandate, factor, relation)
     shared_legend(figure, columns=4)
+    explain(figure, PATHS, EXPOSURE, "Here it is scaled so that the paths span −1 to 1. Risk is volatility.", FIT)
+    explain(figure, *["A quintile holds a fifth of the stocks by score, equally."] * results.is_unconstrained(mandate))
     return figure
 
 
@@ -37,7 +50,7 @@ def _panel(axes: Axes, results: Results, mandate: str, factor: str, relation: st
     if pd.isna(correlation):
         note_instead(axes, "No spread in exposure" if summary["flat_months"] else "Too few months")
         return
-    axes.set_title(f"r = {correlation:.2f}".replace("-", "−"), loc="right", color=GREY)
+    axes.set_title(f"r = {correlation:z.2f}".replace("-", "−"), loc="right", color=GREY)
 
     paths = results.rows("paths", mandate=mandate, factor=factor)
     low, high = paths[x].min(), paths[x].max()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from randfolio.experiments.signal.finding import end_shares
@@ -13,18 +14,22 @@ from randfolio.experiments.signal.predicting import WEIGHTINGS
 from randfolio.experiments.strategy import figures as strategy
 from randfolio.report import style
 from randfolio.report.results import Results
+from randfolio.report.wording import percent
 
 MOST_SIGNALS = 12  # the tables have them all
+LEAST_CHANGE = 0.005  # of coverage, that is worth a line
 
 
 def signal_figure(results: Results) -> Figure:
-    figure = _figure(results, "Coverage and rank correlation")
-    for name, (covered, over_time, decay) in _rows(results, figure, 3):
+    """Coverage has a panel only where it varies."""
+    shares = results.tables["signal_months"].groupby("signal")["coverage"]
+    varies = shares.max() - shares.min() > LEAST_CHANGE
+    figure = _figure(results, "Coverage and rank correlation" if varies.any() else "Rank correlation")
+    for name, (*first, over_time, decay) in _rows(results, figure, 2 + int(varies.any())):
         months, ahead = _every_month(results, name), results.rows("signal_decay", signal=name)
         dates = style.month_ends(months["month"])
-        covered.plot(dates, months["coverage"], color=style.GREY, **_lone_dots(months))
-        covered.set(ylabel="Stocks with a value", ylim=(0, 1.05))
-        style.percent_axis(covered.yaxis)
+        for covered in first:
+            _coverage(covered, months, varies[name])
         over_time.plot(dates, months["ic"], color=style.SKY, linewidth=0.5, label="Each month", **_lone_dots(months))
         trend = months["ic"].dropna().rolling(12).mean().reindex(months.index)
         over_time.plot(dates, trend, color=style.BLUE, label="Mean of 12 months")
@@ -34,10 +39,24 @@ def signal_figure(results: Results) -> Figure:
         for axes in (over_time, decay):
             axes.axhline(0, color=style.GREY, linewidth=0.6)
             axes.set_ylabel("Rank correlation")
-        style.date_axis(covered, 4)
         style.date_axis(over_time, 4)
     style.shared_legend(figure, 2)
+    style.explain(
+        figure,
+        "The rank correlation is across stocks, between the signal and the next month's return. On the right it is the "
+        f"mean for each later month alone, with its {100 * results.settings.inference.confidence:g}% interval.",
+    )
     return figure
+
+
+def _coverage(axes: Axes, months: pd.DataFrame, varies: bool) -> None:
+    if not varies:
+        style.note_instead(axes, f"{percent(months['coverage'].mean(), 0)} of the stocks have a value")
+        return
+    axes.plot(style.month_ends(months["month"]), months["coverage"], color=style.GREY, **_lone_dots(months))
+    axes.set(ylabel="Stocks with a value")
+    style.percent_axis(axes.yaxis)
+    style.date_axis(axes, 4)
 
 
 def signal_quantiles_figure(results: Results) -> Figure:
@@ -67,6 +86,11 @@ def signal_quantiles_figure(results: Results) -> Figure:
             style.percent_axis(axes.yaxis)
         style.date_axis(growth, 5)
     style.shared_legend(figure, 4)
+    style.explain(
+        figure,
+        "Stocks are sorted by the signal each month, and weighted equally or by market cap. The bars have the colours "
+        "of the lines, which add up the monthly gaps between the two ends.",
+    )
     return figure
 
 
@@ -81,6 +105,7 @@ def signal_placebos_figure(results: Results) -> Figure:
         axes.axvline(own, color=style.VERMILION, label="The signal")
         axes.set(xlabel="t-statistic of the mean rank correlation", ylabel="Placebos")
     style.shared_legend(figure, 2)
+    style.explain(figure, "A placebo is noise on the same stocks that changes as slowly as the signal does.")
     return figure
 
 

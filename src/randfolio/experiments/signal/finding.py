@@ -6,7 +6,7 @@ from randfolio.experiments.managers.finding import earned, review_cautions
 from randfolio.experiments.strategy import finding as strategy
 from randfolio.funds.rules.quintiles import LOPSIDED
 from randfolio.report.results import Results
-from randfolio.report.wording import how_often, number, percent
+from randfolio.report.wording import counted, how_often, number, percent
 from randfolio.stats.hac import LEAST_MONTHS
 
 IMPLAUSIBLE = 0.2  # real signals seldom pass a mean rank correlation of 0.1
@@ -25,7 +25,7 @@ def predictions(results: Results) -> list[str]:
 def _predicts(results: Results, row: pd.Series) -> str:
     level, tried = 1 - results.settings.inference.confidence, len(results.tables["signal"])
     if row["months"] < LEAST_MONTHS:
-        verdict = f"has {row['months']} months, and a verdict needs {LEAST_MONTHS}"
+        verdict = f"has {counted(row['months'], 'months')}, and a verdict needs {LEAST_MONTHS}"
     elif abs(row["ic"]) > IMPLAUSIBLE:
         verdict = "predicts next month's return too well to be believed"
     elif row["p_returns_holm"] < level and row["p_placebo"] < level:
@@ -33,19 +33,21 @@ def _predicts(results: Results, row: pd.Series) -> str:
     elif max(row["p_holm"], row["p_placebo"]) < level:
         verdict = _ranks_only(row, level, tried)
     else:
-        verdict = "cannot be told from luck" + (
-            f", once all {tried} signals are allowed for" if row["ic_p"] < level <= row["p_holm"] else ""
-        )
+        verdict = "cannot be told from luck" + (f", {_allowing(tried)}" if row["ic_p"] < level <= row["p_holm"] else "")
     return (
         f"The signal “{row['signal']}” {verdict}. Its mean rank correlation is {number(row['ic'], 3)} (t = "
         f"{number(row['ic_t'], 1)}). {_spread(results, row)}"
     )
 
 
+def _allowing(tried: int) -> str:
+    return f"once {'both' if tried == 2 else f'all {tried}'} signals are allowed for"
+
+
 def _ranks_only(row: pd.Series, level: float, tried: int) -> str:
     """Ranks see medians. More volatile stocks have lower ones, even where all have the same expected return."""
     if row["p_mean"] < level:
-        means = f"the gap in mean returns could be luck, once all {tried} signals are allowed for"
+        means = f"the gap in mean returns could be luck, {_allowing(tried)}"
     elif row["spread_p"] < level:
         means = "mean returns, which are what a fund earns, go the other way"
     else:
@@ -106,7 +108,7 @@ def _inside(results: Results, row: pd.Series) -> str:
     when = how_often(row["reviews_a_year"], results.settings.rebalance_months)
     return (
         f"{inside}, at {100 * row['max_turnover']:g}% turnover {when}, random managers leaning "
-        f"{'on' if row['lean'] > 0 else 'against'} {name} {earned(row)}."
+        f"{'on' if row['lean'] > 0 else 'against'} {name} {earned(results, row)}."
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 
-from randfolio.experiments.strategy.finding import mandates_of, ranked
+from randfolio.experiments.strategy.finding import CONTROLS, mandates_of, ranked
 from randfolio.report import style
 from randfolio.report.panels import fan
 from randfolio.report.results import Results
@@ -37,6 +37,9 @@ def strategy_figure(results: Results, prefix: str = "") -> Figure:
         row[0].set_ylabel("Growth over the benchmark,\nafter costs")
         style.percent_axis(row[0].yaxis)
     style.shared_legend(figure, 2)
+    style.explain(
+        figure, f"{controls} {CONTROLS[controls]}. The grey line is their median, and its band holds 90% of them."
+    )
     return figure
 
 
@@ -70,6 +73,7 @@ def strategy_capacity_figure(results: Results, prefix: str = "") -> Figure:
                 style.percent_axis(axes.yaxis)
                 axes.set_ylabel("Return a year over the\nbenchmark, after costs")
     style.shared_legend(figure, 4 if len(signals) == 4 else 3)
+    style.explain(figure, "Each line is the fund on one signal or factor. A larger fund's trades move prices more.")
     return figure
 
 

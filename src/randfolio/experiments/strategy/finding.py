@@ -4,11 +4,15 @@ import pandas as pd
 
 from randfolio.errors import joined
 from randfolio.report.results import Results
-from randfolio.report.wording import dollars, number, percent
+from randfolio.report.wording import dollars, margin, percent
 from randfolio.stats.hac import LEAST_MONTHS
 
 MOST_NAMED = 5
 SENSITIVE = 0.25  # of the net return
+CONTROLS = {
+    "Placebo funds": "trade in the same way on shuffled scores",
+    "Random rivals": "pick stocks at random, with the fund's turnover and concentration",
+}
 _AT_REVIEWS = {
     "over_budget": "could not meet the limits within its turnover budget, and was allowed more",
     "repaired": "kept the limits that are not convex by a repair, so its result is not the optimum",
@@ -71,12 +75,14 @@ def headline(results: Results, rows: pd.DataFrame, prefix: str) -> str:
         f"{results.label(best['mandate'])}: {how}, {a_fund(best['fund_size'])} "
         f"{'that broke' if len(breaches) else 'inside'} this mandate would have {'trailed' if net < 0 else 'beaten'} "
         f"its benchmark by {percent(abs(net))} a year after costs of {percent(best['cost'], 2)}, with "
-        f"{percent(best['tracking_error'])} tracking error. {controls} made {percent(best['placebo_return'])}."
+        f"{percent(best['tracking_error'])} tracking error."
     )
     if others:
         named = [f"{percent(row['net_active_return'])} on {row['name']}" for row in others[: MOST_NAMED - 1]]
         rest = [f"what the table shows on {len(others) - len(named)} more"] * (len(others) > len(named))
         text += f" Over the benchmark, the same fund would have made {joined(named + rest)}."
+    beside = f" Beside {best['name']}, {controls.lower()}" if others else f" {controls}"
+    text += f"{beside} made {percent(best['placebo_return'])} over the benchmark; they {CONTROLS[controls]}."
     return f"{text} {_verdict(results, rows, prefix, controls.lower())}"
 
 
@@ -93,9 +99,9 @@ def _verdict(results: Results, rows: pd.DataFrame, prefix: str, controls: str) -
         return f"A verdict needs {LEAST_MONTHS} months."
     start = {1: "The", 2: "Allowing for both tests, the"}.get(tried, f"Allowing for all {tried} tests, the")
     if len(rows) == 1:
-        margin = "" if pd.isna(best["gain_high"]) else f" (± {number(100 * (best['gain_high'] - best['gain']), 1)})"
+        reach = margin(best["gain"], best["gain_high"], results.settings.inference.confidence)
         said = "could be luck" if best["verdict"] == "could be luck" else f"is {best['verdict']}"
-        return f"{start} gap of {percent(best['gain'])}{margin} to the {controls} {said}."
+        return f"{start} gap of {percent(best['gain'])}{reach} to the {controls} {said}."
     said = joined(
         [
             f"is {verdict} for {joined(list(names)) if len(names) <= MOST_NAMED else f'{len(names)} of them'}"
