@@ -112,7 +112,15 @@ def test_void_and_repeated_values_are_not_counted_twice():
     ]
     assert len(found) == 3 and sum(each.is_own for each in found) == 1
     mapped = varied({"sampling": [{"law": "uniform", "concentration": value} for value in (1, 5)] + [{}]})
-    assert [each.is_own for each in mapped] == [True, False] or [each.is_own for each in mapped] == [False, True]
+    assert sorted(each.is_own for each in mapped) == [False, True]
+    own_law = varied(
+        {"mandates.dmf.sampling": [{}, {"concentration": 1}, {"concentration": 5}]}, sampling={"concentration": 5}
+    )
+    assert {each.settings.mandates["dmf"].sampling.model_fields_set == {"concentration"} for each in own_law} == {
+        True,
+        False,
+    }
+    assert len(own_law) == 2
 
 
 def test_values_may_be_mappings_or_null():
@@ -352,7 +360,9 @@ def test_the_summary_is_as_worked_out_by_hand():
         "factors.size.within_sector",
         *["covariance.factors"] * 2,
     ]
-    assert "Value pays in 1 and costs return in 1 of 4 (−100.0% to 800.0% a year)" in finding.finding(results)
+    assert "Value’s premium is −100.0% to 800.0%, and it pays in 1 and costs return in 1 of 4" in finding.finding(
+        results
+    )
 
 
 @pytest.mark.parametrize(

@@ -19,4 +19,4 @@ class Robustness(Section):
         Field(min_length=1),
         wanted("settings by their dotted names, each with its values, such as {universe.coverage: [0.7, 0.85]}"),
     ] = setting(None, "such as {universe.coverage: [0.7, 0.85, 1]}; null takes the default grid")
-    most: Annotated[int, *count_from(2, 1000)] = setting(32, "variants; a larger grid gives a balanced sample")
+    most: Annotated[int, *count_from(1, 1000)] = setting(32, "variants; a larger grid gives a balanced sample")

@@ -72,10 +72,13 @@ class Run:
     def _with_variants(self, job: Job) -> Job:
         """One variant after another. What led up to its results goes as soon as no later one needs it."""
         job = self._variants.completed(job)
-        last_use = {each: key for key in job.reads for each in self._variants.leading_to(key)}
-        for key in progress.progress(job.reads, "variants"):
-            self._make_for_variant(key)
-            for spent in (each for each, last in last_use.items() if last == key):
+        wanted = [{folder or key for key, folder in each["at"].items()} for each in job.arguments["variants"]]
+        used = [{each for key in keys for each in self._variants.leading_to(key)} for keys in wanted]
+        last_use = {each: place for place, folders in enumerate(used) for each in folders}
+        for place, keys in enumerate(progress.progress(wanted, "variants")):
+            for key in keys:
+                self._make_for_variant(key)
+            for spent in (each for each in used[place] if last_use[each] == place):
                 for file in self._made.pop(spent).files if spent in self._made else ():
                     del self.store.files[file]
                 self._work.forget(digest(spent))

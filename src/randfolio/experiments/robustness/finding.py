@@ -1,5 +1,8 @@
 """What the variants show, in words."""
 
+from collections.abc import Callable
+from functools import partial
+
 import pandas as pd
 
 from randfolio.errors import joined
@@ -15,10 +18,11 @@ def finding(results: Results) -> str:
     if not ran:
         return "No variant of the study could run."
     count = f"{ran} variant{'s' * (ran > 1)} of the study" + f", of {listed} that were tried," * (ran < listed)
-    lines = [
-        f"{count} ran. Each factor is tested alone, at {100 * results.settings.inference.confidence:g}% confidence."
-    ]
-    lines += [f"{results.label(each)}: {_verdicts(results, each)}" for each in results.mandates]
+    lead = (
+        f"{count} ran. A premium is a return a year for one unit of score. A factor pays in a variant if its premium’s "
+        f"{100 * results.settings.inference.confidence:g}% interval lies above 0, with no allowance for testing several."
+    )
+    lines = [lead, *(f"{results.label(each)}: {_verdicts(results, each)}" for each in results.mandates)]
     return "\n".join(filter(None, [*lines, _errors(results) if ran > 1 else "", beside_the_paper(results)]))
 
 
@@ -29,24 +33,30 @@ def _verdicts(results: Results, mandate: str) -> str:
         if not len(premia := rows["premium"].dropna()):
             sentences.append(f"{name} has no spread in exposure to judge by.")
             continue
-        tested, span = rows.dropna(subset="p_value"), f"{percent(premia.min())} to {percent(premia.max())} a year"
+        tested = rows.dropna(subset="p_value")
         clear = tested["premium"][tested["p_value"] < 1 - results.settings.inference.confidence]
         counts = {"pays": (clear > 0).sum(), "costs return": (clear < 0).sum()}
         if verdicts := [f"{words} in {count}" for words, count in counts.items() if count]:
             verdict = f"{joined(verdicts)} of {len(tested)}"
         else:
             verdict = "cannot be told from chance in any" if len(tested) else "has too few months to be judged"
-        sentences.append(f"{name} {verdict} ({span}).")
+        sentences.append(f"{name}’s premium is {_span(premia, percent)}, and it {verdict}.")
     return " ".join(sentences)
 
 
 def _errors(results: Results) -> str:
-    rows = results.tables["robustness_summary"].dropna(subset="standard_error")
-    if rows.empty:
-        return ""
-    ratios = rows["non_standard_error"] / rows["standard_error"]
-    span = " to ".join(dict.fromkeys(number(each, 1) for each in (ratios.min(), ratios.max())))
-    return f"The middle half of the variants’ premia spans {span} times a premium’s standard error."
+    rows, sentences = results.tables["robustness_summary"], []
+    if len(ratios := (rows["non_standard_error"] / rows["standard_error"]).dropna()):
+        times = _span(ratios, partial(number, digits=1))
+        sentences.append(f"The middle half of the variants spans {times} times a premium’s standard error.")
+    if len(counts := rows["matters_most"].value_counts()):
+        most = [f"{name} for {count}" for name, count in counts.items()]
+        sentences.append(f"Of the {len(rows)} premia, the choice that matters most is {joined(most)}.")
+    return " ".join(sentences)
+
+
+def _span(values: pd.Series, written: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys(map(written, (values.min(), values.max()))))
 
 
 def beside_the_paper(results: Results) -> str:
@@ -59,9 +69,8 @@ def beside_the_paper(results: Results) -> str:
     )
     is_near = (figures[rows["factor"]] - rows.set_index("factor")["paper"]).abs() <= NEAR
     what = f"within {NEAR} of the paper’s correlations of exposure with risk under {results.label('dmf')}"
-    if is_near.all(axis=1).any():
-        lead = f"{_named(is_near.index[is_near.all(axis=1)])} {what}, for every factor."
-        lead = lead.replace(" within", " come within" if is_near.all(axis=1).sum() > 1 else " comes within", 1)
+    if len(near := is_near.index[is_near.all(axis=1)]):
+        lead = f"{_named(near)} come{'s' * (len(near) == 1)} {what}, for every factor."
     elif counts := [f"{results.label(name)} in {count}" for name, count in is_near.sum().items() if count]:
         lead = (
             f"No variant comes {what} for all factors at once. Single factors do: {joined(counts)} of {len(figures)}."
@@ -86,8 +95,8 @@ def cautions(results: Results) -> list[str]:
         if len(short := own[own["unconverged_months"] > 0]):
             found.append(
                 f"{results.label(mandate)}: {_named(short['variant'])} did not mix at up to "
-                f"{short['unconverged_months'].max()} rebalancings, so those draws may not cover the mandate. Their "
-                "figures are counted all the same. Raise sampling.max_moves."
+                f"{short['unconverged_months'].max()} rebalancings, so those draws may not cover the mandate. They "
+                "are counted all the same. Raise sampling.max_moves."
             )
         if len(wide := own[own["widened_months"] > 0]):
             found.append(

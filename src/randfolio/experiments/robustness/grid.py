@@ -8,8 +8,9 @@ from functools import reduce
 from itertools import product
 from typing import Any
 
-from randfolio.config.resolve import GRID, as_given, resolve, revised
+from randfolio.config.resolve import GRID, as_given, resolve, revised, written
 from randfolio.config.settings import Settings
+from randfolio.config.variants import sampling_of
 from randfolio.errors import InputError, joined, unknown_name
 from randfolio.experiments.robustness.design import balanced_sample
 from randfolio.experiments.robustness.relevance import TRADING_KEYS, is_under, void_settings
@@ -67,7 +68,7 @@ def default_grid(settings: Settings, origin: Mapping[str, Any]) -> dict[str, lis
 def variants_of(settings: Settings, origin: Mapping[str, Any] | None = None) -> list[Variant]:
     """The whole grid, or a balanced sample of it. Those that share the most work come together."""
     origin = {key: (origin or {}).get(key) or () for key in ("lacks", "is_given")}
-    if (key := repr((settings, origin))) not in _known:
+    if (key := repr((written(settings), origin))) not in _known:
         if len(_known) >= 8:
             _known.clear()
         _known[key] = _Grid(settings, origin).variants()
@@ -96,7 +97,7 @@ class _Grid:
         self._given: dict[str, Any] = as_given(study) | {"robustness": {}}
         for name in study.mandates:  # only managers heed these, and reviews in June would rule out quarterly variants
             self._given["mandates"][name] |= dict.fromkeys(TRADING_KEYS)
-        self._own = self._settings({})
+        self._own = _identity(Variant({}, self._settings({})))
         self._check_names()
 
     def variants(self) -> list[Variant]:
@@ -114,7 +115,7 @@ class _Grid:
             chosen = self._sample(blocks, most)
         self._check_values(chosen, found := [self._variant(each) for each in chosen], blocks)
         return [
-            replace(each, settings=self._study, is_own=True) if each.settings == self._own else each
+            replace(each, settings=self._study, is_own=True) if _identity(each) == self._own else each
             for each in _distinct(found).values()
         ]
 
@@ -141,7 +142,7 @@ class _Grid:
         return [[{name: each} for each in own] for name, own in zip(names, values, strict=True)]
 
     def _is_own(self, choices: Choices) -> bool:
-        return self._variant(choices).settings == self._own
+        return _identity(self._variant(choices)) == self._own
 
     def _variant(self, choices: Choices) -> Variant:
         leaves = {name: dict(_leaves(tuple(name.split(".")), choices[name])) for name in in_order(choices)}
@@ -201,17 +202,27 @@ class _Grid:
             if working and not any(name in each.choices for _, each in working):
                 levels = (each for levels in blocks for each in levels if name in each)
                 if not any(name in self._variant(each).choices for each in levels):
-                    void = void_settings(working[0][1].settings or self._own, self._origin)
+                    void = void_settings(working[0][1].settings or self._study, self._origin)
                     paths = [path for each in values for path, _ in _leaves(tuple(name.split(".")), each)]
                     reason = next(why for each, why in void.items() if _is_void(paths[0], [each]))
                     raise InputError(f"{GRID}: {name} cannot change any figure, since {reason}. Leave it out.")
+
+
+def _identity(variant: Variant) -> str:
+    """A mandate's law counts the same whether it is its own or the study's."""
+    if not (settings := variant.settings):
+        return shown(variant.choices)
+    found = settings.model_dump(exclude={"sampling"})
+    for name, mandate in found["mandates"].items():
+        mandate["sampling"] = sampling_of(settings, name).model_dump()
+    return json.dumps(found, sort_keys=True)
 
 
 def _distinct(variants: list[Variant]) -> dict[int, Variant]:
     """By their places, without those that have an earlier one's settings."""
     found: dict[str, int] = {}
     for place, each in enumerate(variants):
-        found.setdefault(repr(each.settings or each.choices), place)
+        found.setdefault(_identity(each), place)
     return {place: variants[place] for place in found.values()}
 
 
