@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 import yaml
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from markets import ROOT, monthly_market, monthly_study, panel_of, settings, write_tidy
 from runs import said
@@ -63,6 +63,7 @@ def assert_is_the_study(results, number, study):
 
 
 @given(st.lists(st.integers(1, 6), min_size=1, max_size=5), st.integers(2, 24), st.integers(0, 99))
+@example([2, 4, 2], 16, 0)
 def test_a_sample_is_distinct_and_balanced_and_has_the_first_row(sizes, count, seed):
     first = tuple(seed % size for size in sizes)
     rows = balanced_sample(sizes, count, first, seed)
@@ -244,6 +245,15 @@ def test_a_variant_may_have_other_data():
     given = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"], "factors": ["size"]}
     study = rf.Study(None, given | {"sampling": {"portfolios": 20}}, cores=1)
     assert_is_the_study(study.robustness({"synthetic.seed": [2]}), 1, study.replace({"synthetic": {"seed": 2}}))
+
+
+def test_a_variant_is_run_again_when_its_own_file_changes(tmp_path):
+    study, file, found = rf.Study(PANEL, SMALL, cores=1), tmp_path / "index.csv", []
+    for members in (6, 9):
+        file.write_text("asset,start,end\n" + "".join(f"S{each:03d},2010-01-01,\n" for each in range(members)))
+        found.append(study.robustness({"benchmark.weights": [file]}))
+    assert found[0].tables["robustness"]["premium"][0] != pytest.approx(found[1].tables["robustness"]["premium"][0])
+    assert_is_the_study(found[1], 1, study.replace({"benchmark": {"weights": file}}))
 
 
 def test_variants_share_jobs_with_the_study_and_each_other_and_keep_only_their_results(ran, tmp_path):

@@ -20,7 +20,7 @@ def finding(results: Results) -> str:
     count = f"{ran} variant{'s' * (ran > 1)} of the study" + f", of {listed} that were tried," * (ran < listed)
     lead = (
         f"{count} ran. A premium is a return a year for one unit of score. A factor pays in a variant if its premium’s "
-        f"{100 * results.settings.inference.confidence:g}% interval lies above 0, with no allowance for testing several."
+        f"{100 * results.settings.inference.confidence:g}% interval lies above 0. Each is tested alone."
     )
     lines = [lead, *(f"{results.label(each)}: {_verdicts(results, each)}" for each in results.mandates)]
     return "\n".join(filter(None, [*lines, _errors(results) if ran > 1 else "", beside_the_paper(results)]))
