@@ -179,9 +179,7 @@ def test_settings_come_back_from_their_given_form(file):
 
 
 def test_no_job_of_a_premium_takes_a_section_that_is_called_unused():
-    study = settings(
-        inference={"max_monte_carlo_se": 0.01} if "max_monte_carlo_se" in dir(settings().inference) else {}
-    )
+    study = settings(inference={"max_monte_carlo_se": 0.01})
     jobs = repr(list(jobs_for(study, [table_key("summary")]).values()))
     sections = [type(getattr(study, name, None)) for name in UNUSED]
     assert "SamplingRules(" in jobs

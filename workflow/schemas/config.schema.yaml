@@ -781,7 +781,7 @@ $defs:
         default: null
         description: 'such as {universe.coverage: [0.7, 0.85, 1]}; null takes the default grid'
         title: Vary
-      most: {default: 32, description: variants; a larger grid gives a balanced sample, maximum: 1000, minimum: 2, title: Most,
+      most: {default: 32, description: variants; a larger grid gives a balanced sample, maximum: 1000, minimum: 1, title: Most,
         type: integer}
     title: Robustness
     type: object

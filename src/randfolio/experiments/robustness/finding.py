@@ -111,9 +111,10 @@ def cautions(results: Results) -> list[str]:
         )
     effects = results.tables["robustness_effects"]
     if len(tangled := effects["setting"][effects["effect"].isna()].unique()):
+        what = joined(list(tangled)) if len(tangled) <= MOST_NAMED else f"{len(tangled)} settings"
         found.append(
-            f"The variants that ran are too few to tell the effect of {joined(list(tangled))} from those of other "
-            "settings, so the choice that matters most is picked from the rest. Raise robustness.most, or vary less."
+            f"The variants that ran cannot tell the effect of {what} from those of other settings. Such a setting is "
+            "never named as the choice that matters most. Raise robustness.most, or vary less."
         )
     return found
 
