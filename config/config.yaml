@@ -163,8 +163,9 @@ paper:
 
 # Your own portfolio, for the targets `judge` and `paper`. Give one of the two files.
 judge:
-  holdings: null # date, asset, and weight or value; or a snapshot, or a folder of them
-  returns: null # date, ret; daily, monthly, quarterly or yearly
+  holdings: null # date, asset, weight or value, and perhaps fund; snapshots; or 13F or N-PORT filings
+  returns: null # date, ret, and perhaps fund; daily, monthly, quarterly or yearly
+  fund: null # the one that gets its own page, where the file has several; null ranks them all
   values: null # returns | prices | cumulative, for what that file holds; null checks that they are returns
   mandate: null # null takes the first with limits
   cash: [] # holdings that are cash without saying so, such as [VMFXX]

@@ -20,12 +20,10 @@ EXEMPT = {
     "Month",
     "Rebalanced",
     "StoredMonth",
-    "Study",
     "load_managers",
     "load_month",
     "rebalance",
     "sample",
-    "snakefile",
 }
 # Calls return these, so their docstrings give attributes in place of a constructor's parameters.
 RETURNED = {"Check", "Diagnostics", "Draws", "Month", "Outcome", "Panel", "Rebalanced", "StoredMonth", "StudyResults"}

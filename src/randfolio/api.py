@@ -42,12 +42,36 @@ _TAKES_FILE = (
 
 
 class Study:
-    """The workflow's study in Python. It writes no file until its results are saved, unless it has a ``store``.
+    """The workflow's study in Python: frames in, tables and figures out.
 
-    ``settings`` has the configuration's keys, and is laid over the defaults as a file would be. Without a ``panel``,
-    their ``data`` is read. Each call sees the files as they are then, and reuses all work that still holds, also after
-    an interruption. ``store`` is a folder that keeps that work for later studies. ``cores`` changes no result; None
-    takes them all.
+    Each call sees the user's files as they are then, and reuses all work that still holds, also after an interruption.
+    It writes no file until its results are saved, unless it has a ``store``.
+
+    Parameters
+    ----------
+    panel : Panel, optional
+        The stocks' returns and characteristics. Without one, the settings' ``data`` is read, which by default is a
+        synthetic market.
+    settings : mapping, optional
+        The configuration's keys, laid over the defaults as a file would be; ``Study().settings`` shows them all. A
+        DataFrame may stand wherever a setting names a file.
+    cores : int, optional
+        How many to use, which changes no result. None takes them all.
+    store : str or path, optional
+        A folder that keeps the work for later studies.
+
+    Raises
+    ------
+    InputError
+        If a setting is unknown or cannot be used. The data is read only by the first call.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+    >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+    >>> rf.Study(settings=settings)
+    <Study of value, momentum, quality, size within long_only>
     """
 
     def __init__(
@@ -71,7 +95,24 @@ class Study:
         self._cores = _usable_cores() if cores is None else whole("cores", cores, 1)
 
     def replace(self, settings: Mapping[str, Any]) -> "Study":
-        """A new study with these settings laid over this one's. The two share all work that the change leaves valid."""
+        """Make a new study with other settings, which shares all the work that the change leaves valid.
+
+        Parameters
+        ----------
+        settings : mapping
+            Laid over this study's, which stay as they are.
+
+        Returns
+        -------
+        Study
+            With the same panel, cores and store.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> rf.Study().replace({"costs": {"fund_size": 1e10}}).settings["costs"]["fund_size"]
+        10000000000.0
+        """
         other = copy(self)
         other._frames = dict(self._frames)
         other._given = revised(self._given, _without_frames(_checked(settings), other._frames))
@@ -79,24 +120,96 @@ class Study:
         return other
 
     def month(self, month: str, mandate: str | None = None) -> Month:
-        """What was known at the close before that month (YYYY-MM). It draws nothing.
+        """Give all that was known at the last close before a month. It draws nothing.
 
-        The body is that of ``mandate``, or of the first with limits.
+        Parameters
+        ----------
+        month : str
+            As YYYY-MM: the month in which a portfolio bought at that close first earns.
+        mandate : str, optional
+            Whose limits the month's ``body`` has. None takes the first with limits.
+
+        Returns
+        -------
+        Month
+            The universe, benchmark, scores, risk, costs and body, labelled by asset.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> round(float(rf.Study(settings=settings).month("2017-03").benchmark.sum()), 6)
+        1.0
         """
         return month_of(self._run(self._settings, {}).make(), self._settings, month, mandate)
 
     def run(self) -> StudyResults:
-        """The main study: each factor's premium within each mandate, and the managers of those with a budget."""
+        """Run the main study: each factor's premium within each mandate, and the funds of those with a turnover budget.
+
+        Returns
+        -------
+        StudyResults
+            The table ``summary`` has a row for each mandate and factor. Its ``premium`` is a decimal return a year for
+            one unit of score, earned in the month after the score was known.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> rf.Study(settings=settings).run().tables["summary"]["factor"].tolist()
+        ['value', 'momentum', 'quality', 'size']
+        """
         return self._results(experiments_of(*main_targets(self._settings)))
 
     def managers(self) -> StudyResults:
-        """The random managers alone: what leaning on each factor gains within a budget, before and after costs."""
+        """Run the random managers alone: what leaning on each factor gains within a budget, before and after costs.
+
+        Returns
+        -------
+        StudyResults
+            The table ``leaning`` has a row for each mandate, factor and lean. Its ``gain`` is a decimal return a year
+            over managers without a lean.
+
+        Raises
+        ------
+        InputError
+            If no mandate has ``max_turnover``.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> budget = {"mandates": {"long_only": {"max_turnover": 0.2}}, "managers": {"count": 4}}
+        >>> few = {"strategy": {"placebos": 2, "sizes": []}}
+        >>> "gain" in rf.Study(settings=settings).replace(budget | few).managers().tables["leaning"]
+        True
+        """
         return self._results(experiments_of("managers"))
 
     def paper(self, *experiments: str) -> StudyResults:
-        """The main study and the paper's other experiments, or only those named; see docs/paper.md.
+        """Run the main study and the other experiments of arXiv:2403.00009.
 
-        With none named, a portfolio that the settings give is judged too.
+        Parameters
+        ----------
+        *experiments : str
+            Any of "laws", "letters", "index", "concentration", "ablation" and "errors". With none, all are run, and a
+            portfolio that the settings name is judged too.
+
+        Returns
+        -------
+        StudyResults
+            The main study's tables and figures, and those of each experiment. Returns are decimal and for a year.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> "summary" in rf.Study(settings=settings).paper("laws").tables
+        True
         """
         known = {each.name: each for each in experiments_of("paper")}
         for name in experiments:
@@ -108,11 +221,54 @@ class Study:
         return self._results([each for each in EXPERIMENTS if each.name in wanted or each.target in targets])
 
     def judge(
-        self, holdings: Table | None = None, returns: Table | None = None, mandate: str | None = None
+        self,
+        holdings: Table | None = None,
+        returns: Table | None = None,
+        mandate: str | None = None,
+        fund: str | None = None,
     ) -> StudyResults:
-        """Is a fund's record better than luck? From its holdings, or from its returns alone.
+        """Say whether a fund's record is better than luck, or rank many funds.
 
-        Each is a frame, a Series or a path, laid out as docs/judge.md says. With neither, the settings name the file.
+        Each fund is set among random rivals that hold and trade as it does, and the test allows for its own risk.
+
+        Parameters
+        ----------
+        holdings : DataFrame, Series, str or path, optional
+            Rows of ``date``, ``asset``, and ``weight`` or ``value``; or dates × assets. They are bought at the close of
+            their date. A column ``fund``, or a folder with a file or a folder for each, gives many funds. So do 13F and
+            N-PORT filings, whose codes reach the panel through the setting ``identifiers``.
+        returns : DataFrame, Series, str or path, optional
+            In place of holdings: ``date`` and ``ret``, as decimals for each day, month, quarter or year, and perhaps
+            ``fund``. They give an alpha, but no verdict. With neither, the settings name the file.
+        mandate : str, optional
+            Whose limits the rivals keep, as far as the fund does. None takes the first with limits.
+        fund : str, optional
+            Among many funds, the one to judge alone, with all its tables and its own page.
+
+        Returns
+        -------
+        StudyResults
+            The table ``judge_funds`` has a row for each fund. Its ``gain`` is 12 times the mean monthly gap to the
+            average rival, before costs, and ``gain_low`` to ``gain_high`` is a 90% interval. The ``p_value`` is
+            two-sided. The ``verdict`` is "better", "worse", "luck" or "none", by the ``q_value``, which allows for the
+            number of funds. A fund that could not be judged has a ``reason``.
+
+        Raises
+        ------
+        InputError
+            If a lone fund, or every one of many, cannot be read or is too little covered by the data.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> study = rf.Study(settings=settings).replace({"synthetic": {"end": "2017-12"}})
+        >>> stocks = study.month("2017-01").assets[:10]
+        >>> held = pd.DataFrame({"fund": ["A", "B"] * 5, "date": "2016-12-31", "asset": stocks, "weight": 0.2})
+        >>> study.judge(holdings=held).tables["judge_funds"]["months"].tolist()
+        [12.0, 12.0]
         """
         if holdings is not None and returns is not None:
             raise InputError("judge has both holdings and returns. Keep one; holdings tell more.")
@@ -120,17 +276,42 @@ class Study:
             raise InputError(f"judge.mandate: {unknown_name('mandate', mandate, self._settings.mandates)}")
         kind, given = ("returns", returns) if holdings is None else ("holdings", holdings)
         if given is None and not OWN_PAGES["judge"].own_file(self._settings):
-            raise InputError("Give your portfolio as holdings or as returns; see docs/judge.md.")
+            raise InputError("Give your portfolio as holdings or as returns; see help(study.judge).")
         changes, frames = {} if mandate is None else dict[str, Any](mandate=mandate), Frames()
         if given is not None:
-            changes |= {"holdings": None, "returns": None, kind: _path_of(given, frames, f"judge.{kind}", kind)}
+            changes |= dict.fromkeys(["holdings", "returns", "fund"])
+            changes[kind] = _path_of(given, frames, f"judge.{kind}", kind)
+        if fund is not None:
+            changes["fund"] = str(fund)
         return self._about("judge", changes, frames)
 
     def signal(self, signals: Table | None = None) -> StudyResults:
-        """Do your signals predict returns, are they new, and what could each mandate collect of them?
+        """Test whether your signals predict returns, whether they are new, and what each mandate could collect of them.
 
-        ``signals`` has date, asset and a column for each, or is dates × assets, or is a path. With none, the settings
-        name the file. A value first earns in the month after its date.
+        Parameters
+        ----------
+        signals : DataFrame, Series, str or path, optional
+            Rows of ``date``, ``asset`` and a column for each signal; or dates × assets. A value first earns in the
+            month after its date. With none, the settings name the file.
+
+        Returns
+        -------
+        StudyResults
+            The table ``signal`` has a row for each signal, and ``signal_strategy`` one for each signal and mandate,
+            with what an optimised fund made of it. Returns are decimal and for a year.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> study = rf.Study(settings=settings)
+        >>> noise = pd.Series(range(20), study.month("2017-01").assets[:20])
+        >>> signals = pd.DataFrame([noise] * 6, pd.date_range("2016-12-31", periods=6, freq="ME"))
+        >>> few = {"strategy": {"placebos": 2, "sizes": []}, "managers": {"count": 2}}
+        >>> len(study.replace(few).signal(signals).tables["signal"])
+        1
         """
         if signals is None and not self._settings.signal.path:
             raise InputError("The signal is missing. Give a DataFrame, a Series or a path.")
@@ -141,10 +322,33 @@ class Study:
     def strategy(
         self, function: Callable[[Month], Any] | None = None, signal: Table | None = None, mandate: str | None = None
     ) -> StudyResults:
-        """What a fund would have made of each signal after costs, beside placebo funds; see docs/strategy.md.
+        """Find what a fund would have made of each signal after costs, beside placebo funds.
 
-        The fund optimises, or buys the weights that ``function(month)`` gives as a Series by asset. ``signal`` is as
-        for `signal`; without one, the study's factors are tested. Without a ``mandate``, each is.
+        Parameters
+        ----------
+        function : callable, optional
+            Your own rule. At each review it gets a `Month`, and gives the weights to buy as a Series by asset. Without
+            one, the fund optimises.
+        signal : DataFrame, Series, str or path, optional
+            As for `signal`. Without one, the study's factors are tested.
+        mandate : str, optional
+            Whose limits and budget the fund has. None takes each in turn.
+
+        Returns
+        -------
+        StudyResults
+            The table ``strategy`` has a row for each signal and mandate. Its ``gain`` is over the placebo funds and
+            after costs. Returns are 12 times a monthly mean, as decimals.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> study = rf.Study(settings=settings)
+        >>> results = study.replace({"strategy": {"sizes": []}}).strategy(lambda month: month.benchmark)
+        >>> bool(abs(results.tables["strategy"]["active_return"][0]) < 0.01)
+        True
         """
         changes, frames = dict[str, Any](), Frames()
         if mandate is not None:
@@ -204,7 +408,21 @@ class Study:
         return self._about("robustness", changes, Frames())
 
     def check(self) -> Check:
-        """Restate each mandate, and try it on a few months: how much room its limits leave, and which conflict."""
+        """Restate each mandate, and try it on a few months without sampling.
+
+        Returns
+        -------
+        Check
+            It prints how much room the limits leave, and which of them conflict.
+
+        Examples
+        --------
+        >>> import randfolio as rf
+        >>> market = {"stocks": 40, "start": "2016-01", "end": "2017-06"}
+        >>> settings = {"synthetic": market, "universe": {"history_months": 12}, "mandates": ["long_only"]}
+        >>> rf.Study(settings=settings).check().ok
+        True
+        """
         with one_thread():
             return check_mandates(self._run(self._settings, {}).make(), self._settings)
 

@@ -28,7 +28,19 @@ results: results
 
 
 def snakefile() -> str:
-    """The path of the workflow's Snakefile, for Snakemake's ``module``."""
+    """Give the path of the workflow's Snakefile, for Snakemake's ``module``.
+
+    Returns
+    -------
+    str
+        An absolute path, within the installed package.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> rf.snakefile().endswith("Snakefile")
+    True
+    """
     package = Path(__file__).resolve().parent
     bundled = package / "bundled" / "Snakefile"
     return str(bundled if bundled.exists() else package.parents[1] / "Snakefile")
@@ -61,11 +73,14 @@ def _main() -> None:
         ),
         allow_abbrev=False,
     )
-    fund = commands.add_parser("judge", help="say whether a fund's record is better than luck", allow_abbrev=False)
+    fund = commands.add_parser(
+        "judge", help="say whether a fund's record is better than luck, or rank many", allow_abbrev=False
+    )
     fund.add_argument(
-        "file", type=Path, help="its holdings: date, asset, and weight or value; or a folder of snapshots"
+        "file", type=Path, help="holdings: date, asset, weight or value, and perhaps fund; a folder; or 13F or N-PORT"
     )
     fund.add_argument("--returns", action="store_true", help="the file has its returns instead: date and ret")
+    fund.add_argument("--fund", help="among several funds, the one that gets its own page")
     fund.add_argument("--mandate", help="one of the configuration's mandates")
     trial = commands.add_parser("check", help="restate each mandate and try it on a few months, without sampling")
     trial.add_argument("--configfile", default=CONFIG)
@@ -84,6 +99,7 @@ def _main() -> None:
         return _init(known.folder, known.preset, root) if known.command == "init" else _check(known.configfile)
     if known.command == "judge":
         named = {"holdings": None, "returns": None, "returns" if known.returns else "holdings": str(known.file)}
+        named |= {"fund": known.fund}
         os.environ[OVERRIDES] = json.dumps({"judge": named | ({"mandate": known.mandate} if known.mandate else {})})
     if known.command == "signal":
         os.environ[OVERRIDES] = json.dumps({"signal": {"path": str(known.file)}})

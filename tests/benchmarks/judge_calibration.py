@@ -1,13 +1,13 @@
-"""How often `judge` finds skill in funds that have none, or a known amount. They are made here, with plain pandas."""
+"""How often `judge` finds skill, under the default settings, in funds that have none or a known amount."""
 
 import argparse
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
-from scipy.stats import kstest
+from made_funds import TASTES, Stocks, flipped, fund
 
 import randfolio as rf
 from randfolio.config.study import InferenceRules
@@ -17,8 +17,14 @@ from randfolio.experiments.judge.rivals import Comparison, by_holdings
 from randfolio.experiments.preparation import MARKET, bodies_key
 from randfolio.funds.history import History
 from randfolio.jobs import Job
+from randfolio.stats.discoveries import Means, discoveries
 
-KINDS = ("bought and held", "replaced from sales", "replaced and reweighted")
+KINDS = {name: {"taste": name} for name in TASTES if name != "large stocks"} | {
+    "large stocks, by cap": {"taste": "large stocks", "power": 1},
+    "eight stocks, held": {"names": 8, "power": 0.5, "replaced": 0.03, "reweights": False},
+    "130/30": {"names": 60, "short": 0.3},
+}
+TESTS = ["record", "picking", "trades"]
 
 
 def prepared(study, *more):
@@ -32,89 +38,102 @@ def prepared(study, *more):
     return history
 
 
-def fund(history, months, rng, kind, names, power, replaced=0.15, foresight=0.0):
-    """Each quarter's weights, and each month's return. Picks correlate by ``foresight`` with next quarter's return."""
-    bought, returns, held = {}, [], pd.Series(dtype=float)
-    for at, month in enumerate(months):
-        formation = history.formation(month)
-        caps = formation.listed["market_cap"].dropna()
-        if at % 3 == 0:
-            kept = held[held.index.isin(caps.index)]
-            if kind != KINDS[0]:
-                kept = kept[(rng.random(len(kept)) > replaced) & kept.index.isin(formation.assets)]
-            free = formation.assets.difference(held.index)
-            ahead = pd.Series(np.nanprod(1 + history.returns(months[at : at + 3], free), axis=0), free)
-            hunch = foresight * ndtri(ahead.rank() / (len(free) + 1)) + (1 - foresight**2) ** 0.5 * rng.standard_normal(
-                len(free)
-            )
-            new = caps[hunch.nlargest(names - len(kept)).index] ** power
-            held = pd.concat([kept, new * (1 - kept.sum()) / new.sum()])
-            held = caps[held.index] ** power if kind == KINDS[2] else held
-            bought[month] = held = held / held.sum()
-        earned = np.nan_to_num(history.returns(months[at : at + 1], held.index)[0])
-        returns.append(held @ earned)
-        held = held * (1 + earned) / (1 + returns[-1])
-    return bought, pd.DataFrame({"month": months.astype(str), "return": returns})
-
-
-def verdict(history, months, rng, rivals, mandate="long_only", **design):
-    bought, own = fund(history, months, rng, **design)
+def judged(history, stocks, months, rng, mandate, rivals, taste="independent", **design):
+    """The verdict's tables for a new fund, where the stocks earn ``stocks.returns``."""
+    history, earned = history.showing(), stocks.returns
+    values, assets = np.c_[earned.to_numpy(), np.full(len(earned), np.nan)], earned.columns.astype(object)
+    history.returns = lambda span, names: values[earned.index.get_indexer(span)][:, assets.get_indexer(names)]
+    liked = TASTES[taste](stocks, rng) if isinstance(taste, str) else taste
+    bought, own = fund(stocks, months, rng, liked, **design)
     record = record_of(history, months, bought)
-    tables = by_holdings(
-        Comparison(history, record, RelaxedMandate(record, history, mandate), own, rivals, rng), InferenceRules()
-    )
-    found = tables["judge_matched"].set_index("measure")["quantile"].to_dict()
-    found["selection"] = tables["judge_attribution"].set_index("part")["quantile"]["selection"]
-    return found | {"trades": np.nan if design["kind"] == KINDS[0] else tables["judge_trades"]["p_value"].iloc[-1]}
+    limits = RelaxedMandate(record, history, mandate)
+    return by_holdings(Comparison(history, record, limits, own, rivals, rng), InferenceRules())
 
 
-def trials(history, count, length, sizes, rivals, rng, **fixed):
-    """A row for each fund, with its design and its quantiles."""
+def window(history, length, rng):
+    return history.months[(first := rng.integers(len(history.months) - length + 1)) : first + length]
+
+
+def trials(history, stocks, count, rng, flips=False, length=60, mandate="dmf", rivals=200, **design):
+    """A row for each fund. Every value is near 1 for a good fund, and would be uniform by luck."""
     rows = []
-    for at in range(count):
-        first = rng.integers(len(history.months) - length + 1)
-        design = {
-            "kind": KINDS[at % 3],
-            "power": (0, 0.5, 1)[at // 3 % 3],
-            "names": sizes[at // 9 % len(sizes)],
-        } | fixed
-        rows.append(design | verdict(history, history.months[first : first + length], rng, rivals, **design))
-    return pd.DataFrame(rows).set_index(list(design))
+    for _ in range(count):
+        market = replace(stocks, returns=flipped(stocks.returns, rng)) if flips else stocks
+        tables = judged(history, market, window(history, length, rng), rng, mandate, rivals, **design)
+        parts, facts = tables["judge_attribution"].set_index("part"), tables["judge_summary"].iloc[0]
+        trades, picking = tables["judge_trades"].iloc[-1], parts.loc["selection"]
+        rows.append(
+            {
+                "record": 0.5 + np.sign(facts["gain"]) * (1 - facts["p_value"]) / 2,
+                "picking": 0.5 + np.sign(picking["value"]) * (1 - picking["p_value"]) / 2,
+                "trades": 1 - trades["p_value"] if len(tables["judge_trades"]) > 4 else np.nan,
+                "quantile of the return": tables["judge_matched"]["quantile"][0],
+                "Stouffer's sum": 1 - trades["p_stouffer"],
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def outside(quantiles):
     return ((quantiles < 0.05) | (quantiles > 0.95)).astype(float).where(quantiles.notna())
 
 
+def size(history, stocks, funds, rng):
+    print("The % of funds without skill that are flagged over five years, where 10 is right")
+    for flips in (True, False):
+        print(f"With {'flipped' if flips else 'their own'} signs:", *TESTS, "quantile of the return", "Stouffer's sum")
+        for name, design in KINDS.items():
+            found = outside(trials(history, stocks, funds, rng, flips, **design))
+            print(f"  {name:24}", *(f"{100 * each:5.1f}" for each in found.mean()), flush=True)
+
+
+def power(history, stocks, funds, rng):
+    print("The % of independent funds with foresight that are found")
+    for foresight in (0.05, 0.1):
+        found = trials(history, stocks, funds, rng, names=50, foresight=foresight)
+        print(foresight, (100 * (found > 0.95).mean()).round(1).to_dict(), flush=True)
+
+
+def false_discoveries(history, stocks, funds, rng, resamples=50):
+    """Fifty funds share five tastes. Other histories of theirs are months drawn with replacement, not flipped."""
+    rows = []
+    for _ in range(max(funds // 20, 1)):
+        months = window(history, 60, rng)
+        tastes = [TASTES[name](stocks, rng) for name in ("sectors", "characteristics", "high beta", "past winners")]
+        designs = [{"taste": [*tastes, "independent"][k % 5]} for k in range(50)] + [{"foresight": 0.2}] * 10
+        found = [judged(history, stocks, months, rng, "dmf", 200, **each) for each in designs]
+        gaps = np.column_stack([each["judge_fan"]["gap"] for each in found])
+        facts = pd.concat([each["judge_summary"] for each in found])
+        scales = facts["gain_se"].to_numpy() / (12 * gaps.std(axis=0, ddof=1) / 60**0.5)
+        gaps[:, :50] -= gaps[:, :50].mean(axis=0)  # so that no taste has a premium
+        for _ in range(resamples):
+            drawn, row = gaps[rng.integers(60, size=60)], {}
+            for name, own in {"none": slice(0, 50), "ten": slice(10, 60)}.items():
+                means = Means(drawn[:, own], scales[own], facts["freedom"].to_numpy()[own])
+                is_flagged, skilled = (result := discoveries(means)).q_values < 0.1, np.arange(60)[own] >= 50
+                row[name, "false discovery rate"] = (is_flagged & ~skilled).sum() / max(is_flagged.sum(), 1)
+                row[name, "skilled found"] = (is_flagged & skilled).sum()
+                row[name, "any flagged alone"] = (means.p_values(means.t(np.ones((1, 60)))) < 0.1).any()
+                row[name, "share with skill"] = result.share
+                row[name, "share beyond chance"] = result.share > result.share_by_chance
+            rows.append(row | {("ten", "their gain"): facts["gain"][50:].mean()})
+    print(
+        "Of 50 overlapping funds, none or ten have skill", pd.DataFrame(rows).agg(["mean", "sem"]).T.round(3), sep="\n"
+    )
+
+
 def main():
+    parts = {each.__name__: each for each in (size, power, false_discoveries)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder in the tidy layout")
-    parser.add_argument("--funds", type=int, default=540)
-    given, rng = parser.parse_args(), np.random.default_rng(1)
-    settings = {
-        "period": {"start": "2000-01", "end": "2018-12"},
-        "universe": {"coverage": 1.0},
-        "mandates": ["long_only"],
-    }
-    report(prepared(rf.Study(rf.read_panel(given.data), settings)), given.funds, rng)
-
-
-def report(history, funds, rng):
-    found = trials(history, funds, 60, (15, 50, 200), 100, rng)
-    print("The share of funds without skill that fall outside the 90% band, over five years")
-    parts = [outside(found).groupby(level=name).mean() for name in found.index.names]
-    print(pd.concat([outside(found).mean().to_frame("all").T, *parts]).round(3).to_string())
-    print(
-        "Kolmogorov-Smirnov, for uniform p-values of trades: p = "
-        f"{kstest(found['trades'].dropna(), 'uniform').pvalue:.2f}"
-    )
-    print("The share found at 5%, of funds with 50 equal weights that replace 15% a quarter", flush=True)
-    for foresight in (0.02, 0.05, 0.1):
-        found = trials(history, funds // 10, 60, (50,), 100, rng, kind=KINDS[2], power=0, foresight=foresight)
-        print(
-            f"{foresight}: by return {(found['return'] > 0.95).mean():.2f}, by trades "
-            f"{(found['trades'] < 0.05).mean():.2f}"
-        )
+    parser.add_argument("--funds", type=int, default=100, help="of each kind")
+    parser.add_argument("--parts", nargs="*", choices=parts, default=list(parts))
+    parser.add_argument("--seed", type=int, default=1)
+    given = parser.parse_args()
+    panel = rf.read_panel(given.data)
+    history = prepared(rf.Study(panel, {"period": {"start": "2000-01", "end": "2018-12"}}))
+    for name in given.parts:
+        parts[name](history, Stocks.of(panel), given.funds, np.random.default_rng(given.seed))
 
 
 if __name__ == "__main__":

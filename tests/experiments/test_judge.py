@@ -1,14 +1,17 @@
 """The verdict on a fund. The funds are made without the package's samplers."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
-from benchmarks.judge_calibration import KINDS, fund, outside, prepared, trials
+from benchmarks.judge_calibration import TESTS, outside, prepared, trials
 from exports import SHARED
+from made_funds import Stocks, fund
 from markets import monthly_market, monthly_study, panel_of
 from pages import check_in_browser
 from runs import said
-from scipy.stats import binomtest, combine_pvalues, kstest
+from scipy.stats import binomtest, combine_pvalues, kstest, norm, ttest_1samp
 
 import randfolio as rf
 from randfolio.experiments.judge.matched_portfolios import matched_portfolios
@@ -19,6 +22,7 @@ from randfolio.experiments.judge.trades import other_trades
 
 pytestmark = pytest.mark.xdist_group("judge")
 FRAMES = monthly_market(stocks=120, months=49, premium=0.1, noise=0.08)
+STOCKS = Stocks.of(panel_of(FRAMES))
 CAPPED = {"max_weight": 0.09, "styles": {"cheap": [-0.5, 0.5]}}
 SETTINGS = monthly_study(
     mandates={"dmf": None, "capped": CAPPED}, judge={"rivals": 50, "mandate": "long_only"}, sampling={"portfolios": 20}
@@ -37,18 +41,26 @@ def study():
 
 def made(history, seed=0, **design):
     """A fund's holdings as dates × assets, and its months."""
-    design = {"kind": KINDS[2], "names": 20, "power": 0} | design
-    bought, own = fund(history, history.months[:36], np.random.default_rng(seed), **design)
+    bought, own = fund(STOCKS, history.months[:36], np.random.default_rng(seed), **{"names": 20} | design)
     return pd.DataFrame({(month - 1).end_time.normalize(): each for month, each in bought.items()}).T, own
 
 
-def test_funds_without_skill_fall_outside_the_band_one_time_in_ten(history):
-    """`make benchmark-judge` has ten times the funds. The whole law of the quantiles tells more than its tails."""
-    found = trials(history, 54, 12, (8, 40), 39, np.random.default_rng(0))
-    for name, quantiles in found.items():
-        known = quantiles.dropna()
-        assert binomtest(int(outside(known).sum()), len(known), 0.1).pvalue > 0.003, name
-        assert kstest(known, "uniform").pvalue > 0.003, name
+def test_funds_without_skill_are_flagged_one_time_in_ten():
+    """A small `make benchmark-judge`. Sectors move together, and the stocks outside the universe earn far more."""
+    rng, frames = np.random.default_rng(0), monthly_market(stocks=120, months=49, noise=0.05)
+    sectors = pd.DataFrame({"asset": frames["ret"].columns, "sector": [*"abcdef"] * 20})
+    frames["market_cap"] = frames["market_cap"] * 0 + 1e9 * (1.03 ** np.arange(120))
+    frames["ret"] += np.tile(rng.normal(0, 0.04, (49, 6)), 20) + 0.03 * (np.arange(120) < 50)
+    study = rf.Study(panel := panel_of(frames, sectors), monthly_study(universe={"history_months": 12}))
+    trial = partial(
+        trials, prepared(study), Stocks.of(panel), 40, rng, length=15, mandate="long_only", rivals=30, names=12
+    )
+    independent, tilted = trial(), trial(flips=True, taste="sectors")
+    assert outside(tilted["quantile of the return"]).mean() > 0.2, "or these funds would test nothing"
+    for name, quantiles in pd.concat([independent, tilted])[TESTS].items():
+        assert binomtest(int(outside(quantiles).sum()), 80, 0.1).pvalue > 0.003, name
+        assert kstest(quantiles, "uniform").pvalue > 0.003, name
+    assert abs(norm.ppf(independent["record"]).mean()) < 3 / 40**0.5
 
 
 def test_foresight_is_found_and_the_tables_add_up(history, study, tmp_path):
@@ -64,11 +76,22 @@ def test_foresight_is_found_and_the_tables_add_up(history, study, tmp_path):
     assert parts["total"] == pytest.approx(12 * (own["return"] - tables["benchmark"]["return"]).mean())
     assert parts["total"] == pytest.approx(parts.drop("total").sum()) and parts["selection"] > parts["total"] / 2
     *periods, combined = tables["judge_trades"]["p_value"]
-    assert len(periods) == 11 and combined == pytest.approx(combine_pvalues(periods, "stouffer").pvalue)
+    assert len(periods) == 11 and combined == pytest.approx(
+        ttest_1samp(norm.ppf(periods), 0, alternative="less").pvalue
+    )
+    assert tables["judge_trades"]["p_stouffer"].iloc[-1] == pytest.approx(combine_pvalues(periods, "stouffer").pvalue)
+    [facts], gaps = tables["judge_summary"].to_dict("records"), own["return"] - tables["judge_fan"]["rival_return"]
+    assert facts["verdict"] == "better" and facts["p_value"] < 0.01 and facts["gain"] == pytest.approx(12 * gaps.mean())
+    assert tables["judge_fan"]["gap"].tolist() == pytest.approx(gaps.tolist())
+    assert facts["gain"] == pytest.approx(parts["total"] - parts["mandate"]) and "is beyond the range" in said(results)
+    [line], [band] = (axes := results.figures["judge_fan"].axes[0]).lines[1:], axes.collections
+    reach = band.get_paths()[0].vertices[:, 1].max()
+    assert [line.get_ydata()[-1], reach] == pytest.approx([3 * facts["gain"], 3 * (facts["gain"] - facts["gain_low"])])
+    assert f"four times in five is {facts['detectable_gain']:.1%} a year." in said(results)
     assert "record is better than luck" in said(results) and "Its trades added value" in said(results)
     likeness = tables["judge_likeness"].set_index("measure").loc[["turnover", "effective_holdings"]]
     np.testing.assert_allclose(likeness["random_50"], likeness["value"], rtol=0.1)
-    assert results.save(tmp_path).read_text().count("<img") == 2 and "summary" not in tables
+    assert results.save(tmp_path).read_text().count("<img") == 3 and "summary" not in tables
     check_in_browser(tmp_path / "report.html")
 
 
@@ -83,7 +106,7 @@ def test_a_tilt_is_style_and_not_stock_picking():
 
 def test_rivals_keep_the_limits_that_the_fund_keeps_and_trade_as_much(history):
     months, rng = history.months[:12], np.random.default_rng(1)
-    bought, _ = fund(history, months, rng, KINDS[2], 20, 0)
+    bought, _ = fund(STOCKS, months, rng, names=20)
     record = record_of(history, months, bought)
     limits, targets = RelaxedMandate(record, history, "capped"), matched_portfolios(record.periods, 200, 0, rng)
     assert limits.waived == []
@@ -133,13 +156,15 @@ def test_a_taste_for_large_stocks_is_matched_and_a_short_record_says_so(study):
     assert "too short for a verdict" in text and "too large to have been picked evenly" in text and "luck." not in text
 
 
-def test_returns_alone_are_matched_in_tracking_error_and_called_weaker(history, study):
+def test_returns_alone_are_matched_in_tracking_error_and_get_no_verdict(history, study, tmp_path):
     own = made(history)[1].set_index("month")["return"]
     results = study.judge(returns=own + 0.01, mandate="capped")
     [row] = results.tables["judge_likeness"].to_dict("records")
     assert row["random_5"] == pytest.approx(row["value"]) == row["random_95"]
-    assert "better than luck" in said(results) and "weaker verdict" in said(results)
+    assert "better than luck" not in said(results) and "cannot tell skill from a style" in said(results)
     facts, returns = results.tables["judge_summary"].iloc[0], results.tables["judge_matched"].iloc[0]
+    assert facts["verdict"] == "none" and np.isnan(facts["p_value"]) and facts["gain_low"] < 0.12 < facts["gain_high"]
+    assert "better than luck" not in results.save(tmp_path).read_text()
     reach = (returns["random_95"] - returns["random_5"]) / 2
     assert facts["years_needed"] == pytest.approx(3 * (reach / (returns["value"] - returns["random_50"])) ** 2, rel=0.4)
 

@@ -343,15 +343,22 @@ $defs:
         - {type: string}
         - {type: 'null'}
         default: null
-        description: date, asset, and weight or value; or a snapshot, or a folder of them
+        description: date, asset, weight or value, and perhaps fund; snapshots; or 13F or N-PORT filings
         title: Holdings
       returns:
         anyOf:
         - {type: string}
         - {type: 'null'}
         default: null
-        description: date, ret; daily, monthly, quarterly or yearly
+        description: date, ret, and perhaps fund; daily, monthly, quarterly or yearly
         title: Returns
+      fund:
+        anyOf:
+        - {type: string}
+        - {type: 'null'}
+        default: null
+        description: the one that gets its own page, where the file has several; null ranks them all
+        title: Fund
       values:
         anyOf:
         - enum: [returns, prices, cumulative]

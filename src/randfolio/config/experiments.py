@@ -43,8 +43,11 @@ class Paper(Section):
 
 
 class _Portfolio(Section):
-    holdings: Text = setting(None, "date, asset, and weight or value; or a snapshot, or a folder of them")
-    returns: Text = setting(None, "date, ret; daily, monthly, quarterly or yearly")
+    holdings: Text = setting(
+        None, "date, asset, weight or value, and perhaps fund; snapshots; or 13F or N-PORT filings"
+    )
+    returns: Text = setting(None, "date, ret, and perhaps fund; daily, monthly, quarterly or yearly")
+    fund: Text = setting(None, "the one that gets its own page, where the file has several; null ranks them all")
     values: Annotated[FundValues | None, one_of(FundValues)] = setting(
         None, "returns | prices | cumulative, for what that file holds; null checks that they are returns"
     )

@@ -31,7 +31,7 @@ TEXT_KEYS = (
     "covariance.columns",
     "identifiers",
     "figures.labels",
-    *(f"judge.{key}" for key in ("holdings", "returns", "mandate", "cash", "columns", "sheet")),
+    *(f"judge.{key}" for key in ("holdings", "returns", "fund", "mandate", "cash", "columns", "sheet")),
     "paper.factor_files",
 )
 EXPONENT_FORM = r"[-+]?\d+\.?\d*[eE][-+]?\d+"

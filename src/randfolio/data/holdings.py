@@ -24,16 +24,24 @@ UNSTATED = "weight or value"  # what a table of dates × assets holds
 LEAST_MONEY = 150  # a date's total; weights in percent stay below it
 
 
-def read_holdings(
-    source: Path | pd.DataFrame | pd.Series, matcher: Matcher, reading: Reading, cash: Collection[str] = ()
-) -> dict[pd.Timestamp, pd.Series]:
-    """Each date's weights, in order of date. What they leave of 1 is cash. Ids are the panel's where they match.
-
-    ``source`` is a file, a folder or a frame, and ``cash`` names rows that are cash beside those that say so.
-    """
+def holdings_tables(source: Path | pd.DataFrame | pd.Series, reading: Reading) -> list[Table]:
+    """``source`` is a file, a folder or a frame."""
     stated = isinstance(source, pd.Series) and as_key(str(source.name)) in (*WEIGHTS, *VALUES)
+    return dated.tables_of(source, "holdings", reading, None if stated else UNSTATED)
+
+
+def read_holdings(
+    source: Path | pd.DataFrame | pd.Series | list[Table],
+    matcher: Matcher,
+    reading: Reading,
+    cash: Collection[str] = (),
+) -> dict[pd.Timestamp, pd.Series]:
+    """One fund's weights on each date, in order. What they leave of 1 is cash. Ids are the panel's where they match.
+
+    ``cash`` names rows that are cash beside those that say so.
+    """
     shape = Shape(UNSTATED, (*WEIGHTS, *VALUES))
-    tables = dated.tables_of(source, "holdings", reading, None if stated else UNSTATED)
+    tables = source if isinstance(source, list) else holdings_tables(source, reading)
     tables = [as_tidy(table, shape, matcher, reading) for table in tables]
     fitting = [table for table in tables if table.first_of(*shape.own, UNSTATED) and id_column(table, matcher)]
     holdings, sources = dict[pd.Timestamp, pd.Series](), dict[pd.Timestamp, str]()
@@ -52,10 +60,13 @@ def read_holdings(
         _check_rest(rows, extra, are_weights, matcher, reading)
         for day, held in rows.groupby("date"):
             if sources.setdefault(day, table.name) != table.name:
-                raise InputError(f"{sources[day]} and {table.name} both have holdings of {day:%Y-%m-%d}. Keep one.")
+                raise InputError(
+                    f"{sources[day]} and {table.name} both have holdings of {day:%Y-%m-%d}. Keep one, or give each "
+                    "fund a folder of its own."
+                )
             if held["size"].any():
                 holdings[day] = _weights(held, are_weights, table, reading)
-    name = Path(source).name if isinstance(source, Path) else "holdings"
+    name = tables[0].short_name if len(tables) == 1 else "holdings"
     check_leverage(holdings, name, reading)
     return _with_empty_dates(holdings, sorted(sources), name, reading)
 
@@ -79,7 +90,7 @@ def _weights(held: pd.DataFrame, are_weights: bool, table: Table, reading: Readi
     """One date's rows. Lots add up; equal rows are copies only if the weights are whole without them."""
     name, total = table.short_name, held["size"].sum()
     if are_weights:
-        distinct = held.drop_duplicates()
+        distinct = held if held["asset"].is_unique else held.drop_duplicates()
         unit = 100 if distinct["size"].sum() > 10 else 1
         if abs(distinct["size"].sum() / unit - 1) < 1e-3 < total / unit - 1:
             reading.note(f"{name}: exact copies of rows were dropped, since the weights are whole without them.")
@@ -94,7 +105,7 @@ def _weights(held: pd.DataFrame, are_weights: bool, table: Table, reading: Readi
             f"{table.name}: the holdings of {held['date'].iloc[0]:%Y-%m-%d} add up to {total:.4g}. Give weights that "
             "add up to about 1, or amounts of money in a column named value, with a row for the cash in either case."
         )
-    if held["asset"][held["kind"] == STOCK].duplicated().any():
+    if not held["asset"].is_unique and held["asset"][held["kind"] == STOCK].duplicated().any():
         reading.note(f"{name}: rows of one asset on one date are lots, and were added up.")
     return in_place_of_others(held) / unit
 

@@ -1,5 +1,7 @@
 """Which files a source will read. Light on imports, because the Snakefile loads it."""
 
+import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from randfolio.errors import InputError
@@ -54,6 +56,20 @@ def input_files(path: Path, source: str) -> list[Path]:
     if not files:
         raise InputError(f"{path} holds no data files. Put them in the folder itself; see docs/data.md.")
     return files
+
+
+def files_under(path: Path) -> Iterator[Path]:
+    """The file itself, or a folder's own files and then its subfolders', without what is hidden."""
+    if path.is_file():
+        yield path
+    seen = set[Path]()
+    for folder, inner, names in os.walk(path, followlinks=True):
+        if (real := Path(folder).resolve()) in seen:
+            inner.clear()
+            continue
+        seen.add(real)
+        inner[:] = sorted(name for name in inner if not name.startswith("."))
+        yield from (Path(folder, name) for name in sorted(names) if may_be_data(name))
 
 
 def _tidy_files(files: list[Path], table: str) -> list[Path]:

@@ -13,6 +13,7 @@ from randfolio.data.files.formats import only_table, open_tables, with_our_names
 from randfolio.data.files.reading import Reading
 from randfolio.data.files.table import Table
 from randfolio.data.frames import frame_table
+from randfolio.data.locate import input_files
 from randfolio.data.meaning.accounting import read_accounted
 from randfolio.data.meaning.ambiguity import FEW, Checks
 from randfolio.data.meaning.keys import date_column, is_label, may_be_numbers, open_positions
@@ -34,8 +35,17 @@ RETURNS = ("ret", "return", "returns", "net_return", "total_return", "return_(%)
 LONGEST_BREAK = 4  # trading days that a fund may miss by a holiday of its own
 
 
+def returns_tables(source: Path | pd.DataFrame | pd.Series, reading: Reading) -> list[Table]:
+    """``source`` is a file, a folder or a frame."""
+    if isinstance(source, Path):
+        return open_tables(input_files(source, "") if source.is_dir() else [source], DATES, reading)
+    name = source.name if isinstance(source, pd.Series) else None  # which may say what its values are
+    value = name if isinstance(name, str) and name.strip() and name.lower() not in DATES else "ret"
+    return with_our_names([frame_table("returns", source, value)], reading)
+
+
 def read_own_returns(
-    source: Path | pd.DataFrame | pd.Series,
+    source: Path | pd.DataFrame | pd.Series | list[Table],
     reading: Reading,
     holidays: np.ndarray | None = None,
     market: pd.Series | None = None,
@@ -46,12 +56,7 @@ def read_own_returns(
     Daily returns are compounded into months. ``holidays`` are the weekdays on which the market was closed, ``market``
     has the benchmark's returns by month, and ``values`` is what the user says that the column holds.
     """
-    if isinstance(source, Path):
-        tables = open_tables([source], DATES, reading)
-    else:
-        name = source.name if isinstance(source, pd.Series) else None  # which may say what its values are
-        value = name if isinstance(name, str) and name.strip() and name.lower() not in DATES else "ret"
-        tables = with_our_names([frame_table("returns", source, value)], reading)
+    tables = source if isinstance(source, list) else returns_tables(source, reading)
     tables = [with_plain_header(each, reading) for each in tables]
     table = only_table([each for each in tables if _date_column(each)] or tables)
     returns = _dated_returns(table, market, values, reading)

@@ -136,6 +136,9 @@ def off_whole(totals: pd.Series) -> pd.Series:
 
 def in_place_of_others(held: pd.DataFrame) -> pd.Series:
     """One date's sizes by asset. The stocks grow to fill the place of what is neither stock nor cash."""
-    stocks = held[held["kind"] == STOCK].groupby("asset")["size"].sum()
-    others, size = max(held["size"][held["kind"] == OTHER].sum(), 0), stocks.abs().sum()
-    return stocks * (1 + others / size) if others and size else stocks
+    kinds, sizes = held["kind"].to_numpy(), held["size"].to_numpy(np.float64)
+    assets, asset = np.unique(held["asset"].to_numpy(object)[kinds == STOCK], return_inverse=True)
+    stocks = np.bincount(asset, sizes[kinds == STOCK], len(assets)).astype(np.float64)
+    others, size = max(sizes[kinds == OTHER].sum(), 0), np.abs(stocks).sum()
+    index = pd.Index(assets, dtype=held["asset"].dtype, name="asset")
+    return pd.Series(stocks * (1 + others / size) if others and size else stocks, index, name="size")

@@ -82,7 +82,9 @@ class History:
         """All the assets, and for each month the places and returns of those that have one."""
         rows = self.store.frame(stored.STOCK_RETURNS)
         (places, assets), returns = pd.factorize(rows["asset"]), rows["return"].to_numpy()
-        return assets, {month: (places[at], returns[at]) for month, at in rows.groupby("month").indices.items()}
+        return assets.astype(object), {
+            month: (places[at], returns[at]) for month, at in rows.groupby("month").indices.items()
+        }
 
     def month(self, month: pd.Period, name: str = "") -> Month:
         """Between two rebalancings, it has the universe, the scores and the body of the earlier one."""

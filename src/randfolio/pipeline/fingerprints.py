@@ -9,7 +9,7 @@ from typing import Any
 
 from randfolio.config.settings import Settings
 from randfolio.data.download import fetch_industries
-from randfolio.data.locate import input_files
+from randfolio.data.locate import files_under, input_files
 from randfolio.errors import InputError
 from randfolio.jobs import Job
 
@@ -80,6 +80,8 @@ class Inputs:
         if (source := self._data.source if setting == "data.path" else "") == "french" and self.downloads:
             fetch_industries(paths[0], self._data.url)
         try:
+            if setting == "judge" and (nested := [file for path in paths for file in files_under(path)]):
+                return nested  # funds and filings may have folders of their own
             return [file for path in paths for file in input_files(path, source)]
         except InputError as error:
             if source == "french" and not self.downloads:
@@ -93,7 +95,10 @@ class Inputs:
                 stats = {file: file.stat() for file in self.files(setting)}
                 is_large = sum(each.st_size for each in stats.values()) > MOST_BYTES_READ
                 parts = [
-                    (file.name, (each.st_size, each.st_mtime_ns) if is_large else file_digest(file))
+                    (
+                        file.parts[-2:] if setting == "judge" else file.name,
+                        (each.st_size, each.st_mtime_ns) if is_large else file_digest(file),
+                    )
                     for file, each in stats.items()
                 ]
             except OSError as error:

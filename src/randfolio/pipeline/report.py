@@ -50,7 +50,7 @@ def finish_target(store: Store, settings: Settings, target: str, recipe: str, st
 
 def keep_under_name(results: Results, experiment: Experiment, out: Layout) -> str:
     """Copy a fund's or a signal's files into a folder of its own, whose name in ``out`` is given."""
-    names = table_names([experiment])
+    names = [name for name in table_names([experiment]) if name in results.tables]  # saved results may have fewer
     own = Results({name: results.tables[name] for name in names}, results.settings, results.origin)
     files = [*map(out.table, names), *map(out.latex, names), *out.figures(experiment.figure_names(own.settings))]
     with folder_for(own, experiment, out) as (name, kept):

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -46,6 +47,8 @@ def from_record(record: Facts, csv: dict[str, bytes]) -> tuple[Results, list[Exp
             **{key: each for key, each in _LATER_COLUMNS[name].items() if key not in tables[name]}
         )
     chosen = [each for each in EXPERIMENTS if each.name in record["experiments"]]
+    if "judge_funds" not in tables:  # the verdict had neither that table nor its figure
+        chosen = [replace(each, figures=each.figures[:2]) if each.name == "judge" else each for each in chosen]
     return Results(tables, settings, record["origin"]), chosen
 
 
@@ -91,12 +94,13 @@ def folder_for(results: Results, experiment: Experiment, out: Layout) -> Iterato
     paths = [path for key in experiment.file_keys if (path := getattr(section, key))]
     files = [Path(path).expanduser().resolve() for path in paths if path not in frames]
     signals = list(dict.fromkeys(results.tables.get(experiment.target, {}).get("signal", ())))
+    fund = list(filter(None, [getattr(section, "fund", None)]))
     words = dict.fromkeys(
-        [*(stem_of(file.name).replace(".py:", "-") for file in files), *signals * (len(signals) == 1)]
+        [*(stem_of(file.name).replace(".py:", "-") for file in files), *signals * (len(signals) == 1), *fund]
     )
     unnamed = {"funds": "fund"}.get(experiment.kept_in, experiment.target)
     name = re.sub(r"[^\w.-]+", "_", "-".join(words)).strip("._-")[:60] or unnamed
-    source = digest(*map(str, files), *map(frames.get, paths))
+    source = digest(*map(str, files), *map(frames.get, paths), *fund)
     for number in count(1):  # until a name is free, and a folder has only so many
         folder = Path(out.root, experiment.kept_in, name if number == 1 else f"{name}-{number}")
         with suppress(OSError):

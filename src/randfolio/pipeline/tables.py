@@ -24,6 +24,8 @@ _TEXT = (
     "group",
     "other",
     "base",
+    "fund",
+    "reason",
 )
 
 

@@ -108,6 +108,11 @@ def top_cells(table: Table, positions: Sequence[int]) -> dict[int, list[str]]:
     return {at: table.tops.get(at, []) for at in positions}
 
 
+def all_as_text(cells: pa.Array) -> np.ndarray:
+    """Trimmed, and empty where missing."""
+    return np.asarray(_encoded(plain_cells(cells)).dictionary_decode().to_numpy(zero_copy_only=False), dtype=object)
+
+
 def first_cells(table: Table, positions: Sequence[int]) -> dict[int, list[str]]:
     """The distinct ones of the `top_cells`, without those that are blank."""
     tops = top_cells(table, positions)

@@ -44,19 +44,26 @@ class Reading(ExitStack):
     def __exit__(self, *raised: Any) -> None:
         super().__exit__(*raised)
         if isinstance(error := raised[1], InputError):
-            error.args = (self._reworded(str(error)),)
+            error.args = (self.reworded(str(error)),)
 
-    def _reworded(self, text: str) -> str:
+    def for_part(self) -> "Reading":
+        """For one of several funds in a source. It keeps notes of its own, logs none, and is closed with this one."""
+        part = self.enter_context(Reading(self.options))
+        part.is_quiet, part._section, part._own_settings = True, self._section, self._own_settings
+        part.headers_seen = self.headers_seen
+        return part
+
+    def reworded(self, text: str) -> str:
         return re.sub(self._own_settings, self._section, text)
 
     def note(self, text: str) -> None:
-        if (text := self._reworded(text)) not in self.notes:
+        if (text := self.reworded(text)) not in self.notes:
             self.notes.append(text)
             logger.log(logging.DEBUG if self.is_quiet else logging.WARNING, "%s", text)
 
     def warn(self, text: str) -> None:
         self.note(text)
-        if (text := self._reworded(text)) not in self.warnings:
+        if (text := self.reworded(text)) not in self.warnings:
             self.warnings.append(text)
 
     def note_unused(self, name: str, columns: Sequence[str], advice: str = "") -> None:

@@ -20,7 +20,7 @@ from randfolio.data.filings import data_sets, forms
 from randfolio.data.filings.documents import documents_in, header_of, parse, text_of
 from randfolio.data.filings.pairing import paired
 from randfolio.data.filings.records import NPORT, Filing, Found
-from randfolio.data.locate import may_be_data
+from randfolio.data.locate import files_under
 from randfolio.data.meaning.names import VALUES, WEIGHTS
 from randfolio.errors import InputError, listing
 
@@ -46,20 +46,6 @@ def holds_filings(source: Any) -> bool:
                         return True
                     has_holdings |= kind == HOLDINGS and file.parent == path
     return False
-
-
-def files_under(path: Path) -> Iterator[Path]:
-    """The file itself, or a folder's own files and then its subfolders', without what is hidden."""
-    if path.is_file():
-        yield path
-    seen = set[Path]()
-    for folder, inner, names in os.walk(path, followlinks=True):
-        if (real := Path(folder).resolve()) in seen:
-            inner.clear()
-            continue
-        seen.add(real)
-        inner[:] = sorted(name for name in inner if not name.startswith("."))
-        yield from (Path(folder, name) for name in sorted(names) if may_be_data(name))
 
 
 def _kind_of(member: Member, reading: Reading) -> str | None:

@@ -1,4 +1,4 @@
-"""The user's portfolio among random rivals that match it."""
+"""The user's funds, each among random rivals that match it."""
 
 from randfolio.config import variants
 from randfolio.config.settings import Settings
@@ -12,15 +12,17 @@ EXPERIMENT = Experiment(
     "judge",
     "judge",
     -10,
-    ("judge_fan", "judge"),
+    ("judge_fan", "judge", "judge_funds"),
     question="Skill or luck?",
     file_keys=("holdings", "returns"),
     kept_in="funds",
 )
-BOUGHT = "fund.parquet"
+BOUGHT, LISTED = "fund.parquet", "funds.parquet"
+_FOLLOWED = ("months", "breaches", "notes", "unknown", "widening")
+_RIVALLED = ("matched", "trades", "attribution", "likeness", "fan", "summary", "alphas", "funds", "ranking")
 
 
-@rule(ANALYSING, [f"judge_{name}" for name in ("months", "breaches", "notes", "unknown", "widening")], bought=BOUGHT)
+@rule(ANALYSING, [f"judge_{name}" for name in _FOLLOWED], bought=BOUGHT, listed=LISTED)
 def follow_portfolio(settings: Settings) -> Job:
     """The rules serve dates on which the study has no body."""
     if not EXPERIMENT.own_file(settings):
@@ -36,7 +38,7 @@ def follow_portfolio(settings: Settings) -> Job:
     return Job(step, arguments, [*MARKET, bodies_key(name)], files, mem_mb=panel_mb(settings), priority=3)
 
 
-@rule(ANALYSING, [f"judge_{name}" for name in ("matched", "trades", "attribution", "likeness", "fan", "summary")])
+@rule(ANALYSING, [f"judge_{name}" for name in _RIVALLED])
 def rival_portfolio(settings: Settings) -> Job:
     name = settings.mandate_for(settings.judge.mandate)
     arguments = {
@@ -47,8 +49,8 @@ def rival_portfolio(settings: Settings) -> Job:
         "seed": settings.sampling.seed,
         "rules": settings.inference,
     }
-    reads = [*MARKET, bodies_key(name), table_key("judge_months"), BOUGHT]
-    return Job("experiments.judge.steps.rival_portfolio", arguments, reads, mem_mb=1500, minutes=20, is_parallel=True)
+    reads = [*MARKET, bodies_key(name), table_key("judge_months"), BOUGHT, LISTED]
+    return Job("experiments.judge.steps.rival_portfolio", arguments, reads, mem_mb=2000, minutes=60, is_parallel=True)
 
 
 @rule(ANALYSING, ["judge"])

@@ -1,77 +1,88 @@
-"""The verdict, in plain words."""
+"""The verdict on one fund, in plain words. `ranking_finding` has those on many."""
 
 import pandas as pd
 
 from randfolio.errors import joined
-from randfolio.experiments.paths.ranks import TAIL
+from randfolio.experiments.judge import ranking_finding
+from randfolio.experiments.judge.luck import LEAST_TRADES, LEVEL
+from randfolio.experiments.judge.shown import (
+    ALPHA_OVER,
+    are_several,
+    chance,
+    has_holdings,
+    interval,
+    is_current,
+    unlike,
+)
 from randfolio.report.results import Results
 from randfolio.report.wording import number, percent
 from randfolio.stats.hac import LEAST_MONTHS
 
-LEAST_TRADES = 4
-UNLIKE = 1.5  # times the rivals' median, either way
-A_LIFETIME = 100  # years
+_RECORDS = {"better": "is better than", "worse": "is worse than", "luck": "cannot be told from"}
 
 
 def finding(results: Results) -> str:
-    if (count := results.months_judged) < LEAST_MONTHS:
+    if are_several(results):
+        return ranking_finding.finding(results)
+    if not is_current(results):
+        lines = ["These results lack the test that allows for the fund's own risk. Judge the fund again for a verdict."]
+    elif (count := results.months_judged) < LEAST_MONTHS:
         lines = [f"The record is too short for a verdict: that needs {LEAST_MONTHS} months, and it has {count}."]
     else:
-        lines = [_luck(results), *([_trades(results), _sources(results)] if has_holdings(results) else [])]
+        lines = [_luck(results), _trades(results), _sources(results)] if has_holdings(results) else [_alpha(results)]
     return "\n".join([*lines, _mandate(results)])
 
 
-def has_holdings(results: Results) -> bool:
-    return "checked" in results.tables["judge_months"]
-
-
 def _luck(results: Results) -> str:
-    row, facts = results.rows("judge_matched", measure="return").iloc[0], results.tables["judge_summary"].iloc[0]
-    side = "better than" if row["quantile"] > 1 - TAIL else "worse than" if row["quantile"] < TAIL else ""
-    alike = "its turnover and its concentration" if has_holdings(results) else "its tracking error"
-    text = (
-        f"The fund's record {f'is {side}' if side else 'cannot be told from'} luck. It earned {percent(row['value'])} "
-        f"a year, which beats {percent(row['quantile'], 0)} of {facts['rivals']} random rivals with {alike}. Their "
-        f"median is {percent(row['random_50'])}, and nine in ten earned from {percent(row['random_5'])} to "
-        f"{percent(row['random_95'])}."
+    fund, facts = results.tables["judge_funds"].iloc[0], results.tables["judge_summary"].iloc[0]
+    return (
+        f"The fund's record {_RECORDS[facts['verdict']]} luck. It earned {percent(fund['return'])} a year before "
+        f"costs. Its gain over the average of {facts['rivals']} random rivals, which hold and trade as it does, is "
+        f"{percent(fund['gain'])} a year, {interval(fund)}. At the fund's own risk, the chance that luck gives a gap "
+        f"as large, either way, is {chance(facts['p_value'])}. The smallest true gain that this record would have "
+        f"shown four times in five is {percent(fund['detectable_gain'])} a year"
+        + (", so a smaller skill is not ruled out." if facts["verdict"] == "luck" else ".")
     )
-    needed = (
-        f"over {A_LIFETIME}"
-        if not facts["years_needed"] <= A_LIFETIME
-        else f"about {max(facts['years_needed'], 1):.0f}"
+
+
+def _alpha(results: Results) -> str:
+    fund, models = results.tables["judge_funds"].iloc[0], results.tables["judge_alphas"]["model"]
+    earned = f"The fund earned {percent(fund['return'])} a year."
+    if models.empty:
+        return f"{earned} {fund['reason']}"
+    return (
+        f"{earned} Its alpha over {ALPHA_OVER[models.iloc[-1]]} is {percent(fund['gain'])} a year, {interval(fund)}. "
+        "That cannot tell skill from a style that is not listed, so it is no verdict on luck. The smallest true alpha "
+        f"that this record would have shown four times in five is {percent(fund['detectable_gain'])} a year."
     )
-    return f"{text} A gap of this size takes {needed} years to tell from luck, and the record has {facts['years']:.3g}."
 
 
 def _trades(results: Results) -> str:
     rows = results.tables["judge_trades"]
     whole, dates = rows.iloc[-1], len(rows) - 1
     if dates < LEAST_TRADES:
-        return f"It traded on {dates} dates, which is too few to judge its trades by."
-    verdict = (
-        "added value"
-        if whole["p_value"] < TAIL
-        else "lost value"
-        if whole["p_value"] > 1 - TAIL
-        else "did as random ones would"
-    )
-    chance = "under 0.001" if whole["p_value"] < 0.001 else number(whole["p_value"], 3)
+        return f"Its trades cannot be judged: that takes {LEAST_TRADES} dates with trades, and it has {dates}."
+    # The test ranks the periods, so a few large ones can turn the mean against it.
+    side = 0 if LEVEL / 2 <= whole["p_value"] <= 1 - LEVEL / 2 else 1 if whole["p_value"] < 0.5 else -1
+    verdict = {0: "cannot be told from random ones", 1: "added value", -1: "lost value"}[side]
+    if side * whole["gain"] < 0:
+        verdict = f"usually did {'better' if side > 0 else 'worse'} than random ones, but not on average"
     return (
         f"Its trades {verdict}. Until the next date they earned {percent(abs(whole['gain']))} a year "
         f"{'more' if whole['gain'] > 0 else 'less'} than random trades of the same size, over {dates} dates. The "
-        f"chance that random trades do as well is {chance}."
+        f"chance that trades without skill rank as high is {chance(whole['p_value'])}."
     )
 
 
 def _sources(results: Results) -> str:
     rows = results.tables["judge_attribution"].set_index("part")
-    parts, picking = rows["value"], rows["quantile"]["selection"]
+    parts, picking = rows["value"], rows["p_value"]["selection"]
     style = parts[parts.index.str.startswith(("sectors", "factor_"))].sum()
-    judged = "within the range of chance" if TAIL <= picking <= 1 - TAIL else "beyond the range of chance"
     return (
         f"Of its {percent(parts['total'])} a year over the benchmark, {percent(parts['mandate'])} comes with the "
         f"mandate and its way of holding stocks, {percent(style)} from its sectors and factor exposures, and "
-        f"{percent(parts['selection'])} from picking stocks. The last is {judged}."
+        f"{percent(parts['selection'])} from picking stocks. The last is "
+        f"{'beyond' if picking < LEVEL else 'within'} the range of chance."
     )
 
 
@@ -79,34 +90,44 @@ def _mandate(results: Results) -> str:
     months, breaches = results.tables["judge_months"], results.tables["judge_breaches"]
     if not has_holdings(results):
         return (
-            "Returns alone give a weaker verdict than holdings. They do not show whether it kept the mandate, what its "
-            "trades added, or whether a lasting tilt earned the return."
+            "Holdings would give a verdict. Returns alone do not show whether it kept the mandate, what its trades "
+            "added, or whether a lasting tilt earned the return."
         )
     unknown = results.tables["judge_unknown"]["share_of_record"].sum()
     return (
         f"Its holdings break the mandate on {breaches['date'].nunique()} of the {months['dates_checked'].sum()} dates "
-        f"checked. The data covers {f'all but {percent(unknown)}' if unknown else 'all'} of them."
+        f"checked. The data covers {f'all but {percent(unknown)}' if unknown else 'all'} of the fund."
     )
 
 
 def cautions(results: Results) -> list[str]:
+    if are_several(results):
+        return ranking_finding.cautions(results)
     facts, found = results.tables["judge_summary"].iloc[0], results.notes("judge_notes", warnings=True)
     if pd.notna(facts["waived"]):
         found.append(
             f"The fund breaks these limits of {results.label(facts['mandate'])} on most dates, so its rivals are not "
             f"held to them either: {joined(facts['waived'].split('; '))}."
         )
+    if facts.get("outside_universe", 0) >= 0.005:
+        found.append(
+            f"On average, {percent(facts['outside_universe'], 0)} of its stocks, by weight, lie outside the study's "
+            "universe. Its rivals hold as much there, in stocks of like size, so what that earned is not counted as "
+            "skill."
+        )
     if facts.get("size_taste"):
         found.append(
             f"The fund's stocks are too {'large' if facts['size_taste'] > 0 else 'small'} to have been picked evenly, "
             "so its rivals pick like sizes. What that taste earned is not counted as skill."
         )
-    for row in results.tables["judge_likeness"].query("measure in ('turnover', 'effective_holdings')").itertuples():
-        if max(row.value, row.random_50) > UNLIKE * min(row.value, row.random_50) + 0.02:
-            found.append(
-                f"The rivals could not match the fund's {results.measure(row.measure).lower()}, so the verdict is less "
-                "sure."
-            )
+    for row in unlike(results).itertuples():
+        own, theirs = (
+            percent(each) if row.measure == "turnover" else number(each, 1) for each in (row.value, row.random_50)
+        )
+        found.append(
+            f"The rivals could not match the fund's {results.measure(row.measure).lower()}: it has {own}, and the "
+            f"median rival {theirs}. So the verdict is less sure."
+        )
     if facts.get("ruined"):
         found.append("The fund lost everything, and is taken to have held nothing afterwards.")
     if facts.get("rivals_ruined"):

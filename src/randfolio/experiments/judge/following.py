@@ -21,10 +21,12 @@ def followed(
     stops = closes.union(pd.DatetimeIndex(list(holdings)))
     stops = stops[(stops >= min(holdings)) & (stops <= last.end_time)]
     rows = returns.index.searchsorted(stops, "right")
+    values = returns.to_numpy() if returns.shape[1] else np.empty((len(returns), 1))
     held, opening, growth = None, None, 1.0
     for day, since, until in zip(stops, rows, np.r_[rows[1:], rows[-1:]], strict=True):
         bought = held.closing if held and day not in holdings else holdings[day].to_frame().T
-        earned = compounded(returns.iloc[since:until].reindex(columns=bought.columns).to_numpy())
+        places = returns.columns.get_indexer(bought.columns)
+        earned = compounded(np.where(places >= 0, values[since:until, places], np.nan))
         held = Holding(day.to_period("M"), bought, earned, held)
         if day in closes:
             if opening is not None:

@@ -10,10 +10,11 @@ import numpy as np
 
 from randfolio.arrays import Flags, Floats, Ints
 from randfolio.experiments.judge.record import HoldingPeriod, cap_slope, effective_holdings
+from randfolio.experiments.judge.strata import HELD, ONCE_HELD, TAKEN
 from randfolio.funds.simulator import turnover
 
 CANDIDATES = 5  # for each rival; those most like the fund are kept
-SIDES = (1, -1)  # long and short positions are copied apart
+MOST_AT_ONCE = 5_000_000  # positions of candidates, to bound the memory
 CAP_POWERS = (-2, -1, -0.5, 0.25, 0.5, 0.75, 1.5, 2, 3)
 MOST_DEVIATIONS = 3.3  # by which the fund's mean size may differ from that of random picks
 SAME_TOTAL = 1e-3
@@ -37,17 +38,25 @@ def matched_portfolios(
     periods: Sequence[HoldingPeriod], count: int, cap_power: float, rng: np.random.Generator
 ) -> Iterator[Floats]:
     """(count, assets) weights for each period. Stocks are picked with chances in proportion to cap ** ``cap_power``."""
-    sides = []
-    for side in SIDES:
-        for wanted in map(len, np.array_split(np.arange(count), CANDIDATES)):  # in parts, to bound the memory
+    sides, positions = [], sum(np.count_nonzero(each.weights) for each in periods)
+    pieces = min(1 + count * CANDIDATES * positions // MOST_AT_ONCE, CANDIDATES)
+    for side in sides_held(periods):
+        parts = []
+        for wanted in map(len, np.array_split(np.arange(count), pieces)):
             found = _stand_ins(periods, side, wanted * CANDIDATES, cap_power, rng)
             best = np.argsort(found.unlikeness, kind="stable")[:wanted]
-            sides.append(
+            parts.append(
                 [(stocks[best], side * each[best]) for stocks, each in zip(found.stocks, found.weights, strict=True)]
             )
-    for period, *parts in zip(periods, *sides, strict=True):
-        dense = np.vstack([as_dense(stocks, weights, len(period.weights)) for stocks, weights in parts])
-        yield dense[:count] + dense[count:]
+        sides.append([tuple(map(np.vstack, zip(*each, strict=True))) for each in zip(*parts, strict=True)])
+    for period, *held in zip(periods, *sides, strict=True):
+        first, *others = (as_dense(stocks, weights, len(period.weights)) for stocks, weights in held)
+        yield sum(others, first)
+
+
+def sides_held(periods: Sequence[HoldingPeriod]) -> list[int]:
+    """Long and short positions are copied apart."""
+    return [1, *[-1] * any((each.weights < 0).any() or (each.before < 0).any() for each in periods)]
 
 
 def as_dense(stocks: Ints, weights: Floats, assets: int) -> Floats:
@@ -67,20 +76,6 @@ def fitted_cap_power(periods: Sequence[HoldingPeriod], rng: np.random.Generator)
     return min(distances, key=lambda each: distances[each])
 
 
-def picks(period: HoldingPeriod, counts: Ints, cap_power: float, penalty: Floats, rng: np.random.Generator) -> Ints:
-    """(rows, most) distinct stocks, of which each row's first ``counts`` are its picks, in random order.
-
-    A stock with a higher (rows, assets) ``penalty``, or outside the universe, is taken only when no other is left.
-    """
-    most = int(counts.max())
-    tier = penalty + 2 * ~period.in_universe + 4 * ~period.alive
-    keys = 1e3 * tier - cap_power * period.log_caps + np.log(rng.standard_exponential(penalty.shape))
-    best = np.argpartition(keys, most - 1, axis=1)[:, :most]
-    best = np.take_along_axis(best, np.take_along_axis(keys, best, axis=1).argsort(axis=1), axis=1)
-    order = rng.random(best.shape) + (np.arange(most) >= counts[:, None])
-    return np.take_along_axis(best, order.argsort(axis=1), axis=1)
-
-
 def like_weights(weights: Floats, own: Ints, stand_ins: Ints, period: HoldingPeriod, slope: float) -> Floats:
     """The (k,) weights of the fund's ``own`` stocks, moved with the caps of (rows, k) stand-ins as far as its are."""
     return weights * np.exp(np.clip(slope, -1, 1.5) * (period.log_caps[stand_ins] - period.log_caps[own]))
@@ -92,52 +87,43 @@ def _stand_ins(
     own = np.flatnonzero(np.any([side * each.weights > 0 for each in periods], axis=0))
     # A fund that never holds a stock outside the universe sells those that leave it, and so do its rivals.
     keeps_to_universe = not any(each.weights[~each.in_universe].any() for each in periods)
-    stand_ins, held, seen = np.full((count, len(own)), -1), np.zeros((count, len(own))), np.zeros(len(own), bool)
+    stand_ins, seen = np.full((count, len(own)), -1), np.zeros(len(own), bool)
+    was_active, grown = np.zeros(len(own), bool), np.zeros((count, 0))
     gaps, traded, sizes = np.zeros(count), np.zeros(count + 1), np.zeros((2, count))
     stocks, bought, own_sizes = [], [], []
     for period in periods:
-        weights, before = (np.maximum(side * each[own], 0) for each in (period.weights, period.before))
-        active, held = weights > 0, _scaled(held, before.sum())
-        kept = active & (held > 0) & (period.in_universe if keeps_to_universe else period.alive)[stand_ins]
+        # Most of the fund's stocks are held at other times, so only those of this date and the last are looked at.
+        at = np.flatnonzero(was_active | (side * period.weights[own] > 0))
+        weights, before = (np.maximum(side * each[own[at]], 0) for each in (period.weights, period.before))
+        active, held, now, wanted = weights > 0, np.zeros((count, len(at))), stand_ins[:, at], period.strata[own]
+        held[:, was_active[at]] = _scaled(grown, before.sum())
+        kept = active & (held > 0) & (period.in_universe if keeps_to_universe else period.alive)[now]
         # A stock that the fund buys again has the stand-in that it had before.
-        fresh = active & ~kept & ~((stand_ins >= 0) & period.in_universe[stand_ins])
+        fresh = active & ~kept & ~((now >= 0) & (period.strata[now] == wanted[at]))
         if fresh.any():
-            _replace(stand_ins, fresh, active, held > 0, period, cap_power, rng)
-        first = active & ~seen
-        sizes += period.log_caps[stand_ins[:, first]].sum(axis=1), np.full(count, first.sum())
-        own_sizes += list(period.log_caps[own[first]])
-        levels = like_weights(weights, own, stand_ins, period, float(cap_slope(weights, period.log_caps[own])))
+            claims, is_fresh = np.full(stand_ins.shape, ONCE_HELD), np.zeros(stand_ins.shape, bool)
+            claims[:, at], is_fresh[:, at] = (
+                np.where(active & ~fresh, TAKEN, np.where(held > 0, HELD, ONCE_HELD)),
+                fresh,
+            )
+            period.picker(cap_power).fill(stand_ins, claims, is_fresh, wanted, rng)
+            now = stand_ins[:, at]
+        first = active & ~seen[at]
+        sizes += period.log_caps[now[:, first]].sum(axis=1), np.full(count, first.sum())
+        own_sizes += list(period.log_caps[own[at[first]]])
+        levels = like_weights(weights, own[at], now, period, float(cap_slope(weights, period.log_caps[own[at]])))
         after = _traded(held, _scaled(levels, weights.sum()), kept, weights, before)
         if seen.any():
             traded += 2 * turnover(np.vstack([weights - before, np.where(kept, after - held, after + held)]))
         if active.any():
             gaps += np.log(effective_holdings(levels) / effective_holdings(weights))
-        stocks.append(stand_ins[:, active])
+        stocks.append(now[:, active])
         bought.append(after[:, active])
-        held, seen = after * (1 + period.earned[stand_ins]), seen | active
+        was_active[at], seen[at[active]] = active, True
+        grown = bought[-1] * (1 + period.earned[stocks[-1]])
     traded = np.log(traded / len(periods) + 0.01)
     unlikeness = np.hypot(gaps / len(periods), traded[1:] - traded[0])
     return StandIns(stocks, bought, unlikeness, (sizes[0] - sum(own_sizes)) / np.maximum(sizes[1], 1))
-
-
-def _replace(
-    stand_ins: Ints,
-    fresh: Flags,
-    active: Flags,
-    is_held: Flags,
-    period: HoldingPeriod,
-    cap_power: float,
-    rng: np.random.Generator,
-) -> None:
-    """Give each ``fresh`` place a stand-in, in place. No stock stands in for two."""
-    penalty, rows = np.zeros((len(stand_ins), len(period.alive) + 1)), np.arange(len(stand_ins))[:, None]
-    penalty[rows, stand_ins] = np.where(active & ~fresh, 9, np.where(is_held, 1.5, 1))  # -1 is the spare column
-    counts = fresh.sum(axis=1)
-    found = picks(period, counts, cap_power, penalty[:, :-1], rng)
-    is_picked, is_taken = np.arange(found.shape[1]) < counts[:, None], np.zeros(penalty.shape, dtype=bool)
-    is_taken[rows, found] = is_picked
-    stand_ins[is_taken[rows, stand_ins]] = -1
-    stand_ins[fresh] = found[is_picked]
 
 
 def _traded(held: Floats, levels: Floats, kept: Flags, weights: Floats, before: Floats) -> Floats:

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from randfolio.arrays import Flags, Floats
+from randfolio.arrays import Flags, Floats, Ints
+from randfolio.experiments.judge.strata import NEWLY_LISTED, NOT_TRADED, UNIVERSE, Picker, listing_of
 from randfolio.funds.history import History
 from randfolio.funds.schedule import periods_from
 from randfolio.funds.simulator import Holding, turnover
@@ -28,8 +29,15 @@ class HoldingPeriod:
     holding: Holding
     before: Floats
     log_caps: Floats
-    alive: Flags
-    in_universe: Flags
+    strata: Ints
+
+    @cached_property
+    def alive(self) -> Flags:
+        return self.strata != NOT_TRADED
+
+    @cached_property
+    def in_universe(self) -> Flags:
+        return self.strata == UNIVERSE
 
     @property
     def weights(self) -> Floats:
@@ -38,6 +46,9 @@ class HoldingPeriod:
     @cached_property
     def earned(self) -> Floats:
         return np.nan_to_num(compounded(self.holding.stock_returns))
+
+    def picker(self, cap_power: float) -> Picker:
+        return Picker(self.strata, self.log_caps, cap_power)
 
     @property
     def turnover(self) -> float:
@@ -52,6 +63,16 @@ class Record:
     periods: list[HoldingPeriod]
     formations: dict[pd.Period, Formation]
 
+    @cached_property
+    def places(self) -> dict[Formation, Ints]:
+        """Where each of the ``assets`` is in each formation's `Listing`, or -1."""
+        return {each: listing_of(each).assets.get_indexer(self.assets) for each in set(self.formations.values())}
+
+    @cached_property
+    def columns(self) -> dict[Formation, Ints]:
+        """Where each formation's universe is among the ``assets``."""
+        return {each: self.assets.get_indexer(listing_of(each).universe) for each in self.places}
+
     @property
     def schedule(self) -> list[pd.PeriodIndex]:
         return [each.months for each in self.periods]
@@ -60,24 +81,34 @@ class Record:
 def record_of(history: History, months: pd.PeriodIndex, bought: dict[pd.Period, pd.Series]) -> Record:
     """``bought`` has the weights at the start of each month before which the fund traded, the first among them."""
     formations = {month: history.formation(history.rebalancing[month]) for month in months}
-    everything = [each.assets for each in set(formations.values())] + [each.index for each in bought.values()]
-    assets = pd.Index(sorted({asset for each in everything for asset in each}))
+    names = set[str]().union(*(listing_of(each).universe.tolist() for each in set(formations.values())))
+    for first, weights in bought.items():
+        listing = listing_of(formations[first])
+        used = listing.strata[listing.assets.get_indexer(weights.index)]
+        names.update(
+            weights.index.tolist(), listing.assets[np.isin(listing.strata[:-1], used[used > UNIVERSE])].tolist()
+        )
+    assets = pd.Index(sorted(names), dtype=object)
     periods, before = [], np.zeros(len(assets))
     for span in periods_from(list(bought), months[-1]):
-        formation = formations[first := span[0]]
-        listed, in_universe = formation.listed.reindex(assets), assets.isin(formation.assets)
-        alive = (listed["excluded"].notna() & (listed["excluded"] != "no_closing_cap")).to_numpy()
+        listing = listing_of(formation := formations[first := span[0]])
+        own = listing.strata[places := listing.assets.get_indexer(assets)]
         if first != formation.month:  # the study did not rebalance, so its list is older than last month's returns
             alive = ~np.isnan(history.returns(pd.PeriodIndex([first - 1]), assets)[0])
-        logs = np.log(listed["market_cap"].where(listed["market_cap"] > 0).to_numpy(np.float64))
-        logs = np.nan_to_num(logs - np.nan_to_num(logs[in_universe]).mean())
+            own = np.where(alive, np.where(own == NOT_TRADED, NEWLY_LISTED, own), NOT_TRADED)
+        logs = listing.log_caps[places]
+        logs = np.nan_to_num(logs - np.nan_to_num(logs[own == UNIVERSE]).mean())
         weights = bought[first].reindex(assets, fill_value=0.0).to_numpy()
-        weights = weights * alive * (np.abs(weights) >= LEAST_WEIGHT)
+        weights = weights * (own != NOT_TRADED) * (np.abs(weights) >= LEAST_WEIGHT)
         holding = Holding(first, pd.DataFrame(weights[None], columns=assets), history.returns(span, assets))
-        is_holdable = assets.isin(formation.assets[formation.holdable]) & alive
-        periods.append(HoldingPeriod(span, holding, before, logs, alive, is_holdable))
+        periods.append(HoldingPeriod(span, holding, before, logs, own))
         before = holding.closing.to_numpy()[0]
     return Record(assets, periods, formations)
+
+
+def periods_a_year(own: pd.DataFrame) -> float:
+    """Of one fund's rows of judge_months."""
+    return 12 / int(own["months"].iloc[0]) if "months" in own else 12
 
 
 def effective_holdings(weights: Floats) -> Floats:

@@ -23,26 +23,28 @@ class RelaxedMandate:
 
     def __init__(self, record: Record, history: History, mandate: str) -> None:
         self._record, self._history, self.mandate, broken = record, history, mandate, Counter[str]()
-        self.tried = self.missed = 0
+        self.tried, self.missed, kinds = 0, 0, set[str]()
         for period in record.periods:
             body, _, own = self._on(period)
+            kinds.update(kinds_in(body))
             if own is not None:
                 benchmark = record.formations[period.months[0]].benchmark
                 broken.update({each.kind for each in breaches(body, own, benchmark)})
             elif period.weights.any():
                 broken.update(kinds_in(body))
         self.waived = sorted(kind for kind, dates in broken.items() if 2 * dates > len(record.periods))
+        self.binds = bool(kinds - {*self.waived})
 
     def projector(self, period: HoldingPeriod) -> "Projector":
         body, columns, own = self._on(period)
-        if own is None:
+        if own is None or not self.binds:
             return Projector(self, None, columns)
         body = loosened(body, without=self.waived, admitting=own)
         return Projector(self, pose(body, None, None) if kinds_in(body) else None, columns)
 
     def _on(self, period: HoldingPeriod) -> tuple[Body, np.ndarray, Floats | None]:
         formation = self._record.formations[period.months[0]]
-        columns = self._record.assets.get_indexer(formation.assets)
+        columns = self._record.columns[formation]
         own = period.weights[columns]
         return self._history.body(self.mandate, formation.month), columns, own / own.sum() if own.sum() > 0 else None
 

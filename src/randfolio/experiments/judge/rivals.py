@@ -11,11 +11,13 @@ from scipy.special import ndtri
 
 from randfolio.arrays import Floats
 from randfolio.config.study import InferenceRules
-from randfolio.experiments.judge import trades
+from randfolio.experiments.judge import alpha, attribution, trades
 from randfolio.experiments.judge.attribution import attribution_table, monthly_measures
-from randfolio.experiments.judge.matched_portfolios import as_dense, fitted_cap_power, matched_portfolios, picks
-from randfolio.experiments.judge.record import Record, cap_slope, effective_holdings
+from randfolio.experiments.judge.luck import gain_facts, gain_over_rivals, verdict_of
+from randfolio.experiments.judge.matched_portfolios import as_dense, fitted_cap_power, matched_portfolios
+from randfolio.experiments.judge.record import Record, cap_slope, effective_holdings, periods_a_year
 from randfolio.experiments.judge.relaxed_mandate import Projector, RelaxedMandate
+from randfolio.experiments.judge.strata import FREE, TAKEN, UNIVERSE
 from randfolio.experiments.paths.ranks import TAIL, loadings, over_periods, percentile_rank, performance
 from randfolio.funds.history import History
 from randfolio.funds.managers.gains import FAN
@@ -24,6 +26,7 @@ from randfolio.funds.simulator import Holding, simulate, until_ruin
 from randfolio.stats.performance import return_and_risk
 from randfolio.store import Tables
 
+RANK_COLUMNS = ["measure", "value", "quantile", "random_5", "random_50", "random_95"]
 HOLDINGS_TRIED = (5, 10, 20, 40, 80, 160)
 
 
@@ -62,7 +65,13 @@ def by_holdings(comparison: Comparison, rules: InferenceRules) -> Tables:
     match = {
         name: pd.DataFrame(each).mean().to_numpy() for name, each in zip(names, zip(*dates, strict=True), strict=True)
     }
-    return _verdict(comparison, returns, benchmark, exposures, match, size_taste=cap_power) | {
+    gain, weights = gain_over_rivals(returns), np.abs([each.weights for each in record.periods])
+    outside = (weights * [~each.in_universe for each in record.periods]).sum() / max(weights.sum(), 1e-300)
+    facts = {"verdict": verdict_of(gain.value, gain.p_value), "p_value": gain.p_value} | gain_facts(gain)
+    facts |= {"freedom": len(gain.law.weights), "outside_universe": outside, "size_taste": cap_power}
+    tables = _beside_rivals(comparison, returns, benchmark, exposures, match, **facts)
+    tables["judge_fan"]["gap"] = own - returns[:, 1:].mean(axis=1)
+    return tables | {
         "judge_trades": trades.trades_table(rows, len(own)),
         "judge_attribution": attribution_table(own, measures, benchmark, rules),
     }
@@ -90,10 +99,17 @@ def by_returns(comparison: Comparison, used: np.ndarray, spreads: dict[str, Floa
     scales = spread / np.maximum(rivals.std(axis=0), 1e-12)
     returns = until_ruin(np.column_stack([own, benchmark + rivals * scales]))
     exposures = loadings(returns, benchmark[:, 0], spreads)
-    return _verdict(comparison, returns, benchmark[:, 0], exposures, {}, holdings=holdings, scale=np.median(scales)) | {
-        "judge_trades": trades.trades_table([], len(own)).assign(gain=np.nan),
-        "judge_attribution": pd.DataFrame(columns=["part", "value", "error", "quantile"]),
+    facts = {"holdings": holdings, "scale": np.median(scales)}
+    return _beside_rivals(comparison, returns, benchmark[:, 0], exposures, {}, **facts) | {
+        "judge_trades": trades.trades_table([], len(own)).assign(gain=np.nan)
     }
+
+
+def without_rivals() -> Tables:
+    """The tables that a verdict may have no rows for."""
+    columns = {"matched": RANK_COLUMNS, "likeness": [each for each in RANK_COLUMNS if each != "quantile"]}
+    columns |= {"trades": trades.COLUMNS, "attribution": attribution.COLUMNS, "alphas": alpha.COLUMNS}
+    return {f"judge_{name}": pd.DataFrame(columns=each) for name, each in columns.items()}
 
 
 def inside_limits(comparison: Comparison, targets: Iterator[Floats]) -> Iterator[tuple[Projector, Holding]]:
@@ -105,7 +121,8 @@ def inside_limits(comparison: Comparison, targets: Iterator[Floats]) -> Iterator
             projectors.append(projector := comparison.limits.projector(period))
             yield weights, period.in_universe, partial(projector.kept, rng=comparison.rng)
 
-    for _, holding in simulate(RivalBook(record.assets, reviews()), comparison.history, record.schedule):
+    rule = RivalBook(record.assets, reviews(), comparison.limits.binds)
+    for _, holding in simulate(rule, comparison.history, record.schedule):
         yield projectors.pop(), holding
 
 
@@ -113,17 +130,14 @@ def equal_targets(
     record: Record, holdings: int, count: int, turnover: float, rng: np.random.Generator
 ) -> Iterator[Floats]:
     """Equal weights of stocks picked by cap. Each is replaced with the chance ``turnover``, or when it leaves."""
-    stocks, rows = np.full((count, holdings), -1), np.arange(count)[:, None]
+    stocks = np.full((count, holdings), -1)
     for period in record.periods:
         fresh = (stocks < 0) | ~period.in_universe[stocks] | (rng.random(stocks.shape) < turnover)
-        penalty = np.zeros((count, len(record.assets) + 1))
-        penalty[rows, stocks] = 9.0 * ~fresh
-        found = picks(period, np.full(count, holdings) - (~fresh).sum(axis=1), 1, penalty[:, :-1], rng)
-        stocks[fresh] = found[np.arange(found.shape[1]) < fresh.sum(axis=1, keepdims=True)]
+        period.picker(1).fill(stocks, np.where(fresh, FREE, TAKEN), fresh, np.full(holdings, UNIVERSE), rng)
         yield as_dense(stocks, np.full(stocks.shape, 1 / holdings), len(record.assets))
 
 
-def _verdict(
+def _beside_rivals(
     comparison: Comparison,
     returns: Floats,
     benchmark: Floats,
@@ -132,7 +146,7 @@ def _verdict(
     **facts: Any,
 ) -> Tables:
     """``returns`` is (periods, 1 + rivals), and the other arrays (1 + rivals,), with the fund first."""
-    a_year = 12 / int(comparison.own["months"].iloc[0]) if "months" in comparison.own else 12
+    a_year = periods_a_year(comparison.own)
     match = match | {"tracking_error": return_and_risk(returns - benchmark[:, None], a_year=a_year)[1]}
     relative = np.cumprod((1 + returns) / (1 + benchmark[:, None]), axis=0) - 1
     fan = {f"active_{name}": np.quantile(relative[:, 1:], share, axis=1) for name, share in FAN.items()}
@@ -150,7 +164,7 @@ def _verdict(
         "ruined": is_ruined[0],
         "rivals_ruined": is_ruined[1:].sum(),
     }
-    return {
+    return without_rivals() | {
         "judge_matched": _ranked(performance(returns, benchmark, a_year) | exposures),
         "judge_likeness": _ranked(match).drop(columns="quantile"),
         "judge_fan": pd.DataFrame({"month": comparison.own["month"], "active": relative[:, 0]} | fan).assign(

@@ -5,8 +5,10 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from randfolio.arrays import Floats
-from randfolio.experiments.judge.matched_portfolios import CANDIDATES, SIDES, as_dense, like_weights, picks
+from randfolio.experiments.judge.luck import combined
+from randfolio.experiments.judge.matched_portfolios import CANDIDATES, as_dense, like_weights, sides_held
 from randfolio.experiments.judge.record import LEAST_WEIGHT, HoldingPeriod, cap_slope
+from randfolio.experiments.judge.strata import TAKEN
 from randfolio.funds.simulator import turnover, until_ruin
 from randfolio.stats.performance import quantile_among
 
@@ -19,7 +21,7 @@ def has_trades(period: HoldingPeriod) -> bool:
 
 def other_trades(period: HoldingPeriod, count: int, cap_power: float, rng: np.random.Generator) -> Floats:
     """(count, assets) portfolios. Each makes the fund's trades in other stocks, and buys and sells just as much."""
-    return sum((side * _other_side(period, side, count, cap_power, rng) for side in SIDES), np.zeros(1))
+    return sum((side * _other_side(period, side, count, cap_power, rng) for side in sides_held([period])), np.zeros(1))
 
 
 def trade_row(period: HoldingPeriod, rivals: Floats) -> list[object]:
@@ -30,11 +32,12 @@ def trade_row(period: HoldingPeriod, rivals: Floats) -> list[object]:
 
 
 def trades_table(rows: list[list[object]], months: int) -> pd.DataFrame:
-    """With a last row for `all`, whose p-value is Stouffer's, and whose gain is for a year of the record."""
+    """With a last row for `all`, whose p-value combines the periods', and whose gain is for a year of the record."""
     table = pd.DataFrame(rows, columns=COLUMNS)
-    combined = ndtr(ndtri(table["p_value"].to_numpy(np.float64)).sum() / np.sqrt(len(rows))) if rows else np.nan
-    whole = ["all", combined, table["turnover"].mean(), 12 * table["gain"].sum() / months, months]
-    return pd.DataFrame([*rows, whole], columns=COLUMNS)
+    p_values = table["p_value"].to_numpy(np.float64)
+    whole = ["all", combined(p_values), table["turnover"].mean(), 12 * table["gain"].sum() / months, months]
+    stouffer = ndtr(ndtri(p_values).sum() / np.sqrt(len(rows))) if rows else np.nan
+    return pd.DataFrame([*rows, whole], columns=COLUMNS).assign(p_stouffer=[*[np.nan] * len(rows), stouffer])
 
 
 def _other_side(period: HoldingPeriod, side: int, count: int, cap_power: float, rng: np.random.Generator) -> Floats:
@@ -42,9 +45,9 @@ def _other_side(period: HoldingPeriod, side: int, count: int, cap_power: float, 
     weights, before = (np.maximum(side * each, 0) * period.alive for each in (period.weights, period.before))
     old, new, tried = np.flatnonzero(before), np.flatnonzero((weights > 0) & (before == 0)), CANDIDATES * count
     changes = before[old] * (rng.permuted(np.tile(weights[old] / before[old], (tried, 1)), axis=1) - 1)
-    stand_ins = np.zeros((tried, 0), dtype=np.int64)
-    if len(new):
-        stand_ins = picks(period, np.full(tried, len(new)), cap_power, np.tile(9.0 * (before > 0), (tried, 1)), rng)
+    places = np.tile(np.r_[old, np.full(len(new), -1)], (tried, 1))
+    period.picker(cap_power).fill(places, np.array(TAKEN), places < 0, period.strata[np.r_[old, new]], rng)
+    stand_ins = places[:, len(old) :]
     entries = like_weights(weights[new], new, stand_ins, period, float(cap_slope(weights, period.log_caps)))
     sales, purchases = np.maximum(-changes, 0), np.hstack([np.maximum(changes, 0), entries])
     sold, bought = np.maximum(before - weights, 0).sum(), np.maximum(weights - before, 0).sum()
@@ -63,5 +66,4 @@ def _other_side(period: HoldingPeriod, side: int, count: int, cap_power: float, 
     room, lacking = left * (purchases[:, : len(old)] == 0), left.sum(axis=1, keepdims=True) - (before.sum() - sold)
     left -= room * np.clip(lacking / np.maximum(room.sum(axis=1, keepdims=True), 1e-300), 0, 1)
     left *= (before.sum() - sold) / np.maximum(left.sum(axis=1, keepdims=True), 1e-300)
-    stocks = np.hstack([np.tile(old, (count, 1)), stand_ins[best]])
-    return as_dense(stocks, np.pad(left, [(0, 0), (0, len(new))]) + purchases, len(weights))
+    return as_dense(places[best], np.pad(left, [(0, 0), (0, len(new))]) + purchases, len(weights))

@@ -15,14 +15,17 @@ Review = tuple[Floats, Flags, Callable[[Floats, Floats | None], Floats]]
 class RivalBook:
     """Rivals trade towards their targets by as much as those change, and so do not pay twice for the mandate.
 
-    The first half of the funds are the rivals, and the second their targets, which drift as funds do.
+    The first half of the funds are the rivals, and the second their targets, which drift as funds do. Unless the
+    rivals ``have_limits``, they are their targets, and there is no second half.
     """
 
-    def __init__(self, assets: pd.Index, reviews: Iterator[Review]) -> None:
-        self._assets, self._reviews = assets, reviews
+    def __init__(self, assets: pd.Index, reviews: Iterator[Review], have_limits: bool = True) -> None:
+        self._assets, self._reviews, self._have_limits = assets, reviews, have_limits
 
     def __call__(self, month: Month, held: pd.DataFrame | None) -> pd.DataFrame:
         targets, in_universe, project = next(self._reviews)
+        if not self._have_limits:
+            return pd.DataFrame(targets, columns=self._assets, copy=False)
         aim, own = targets, None
         if held is not None:
             own, last_targets = np.split(held.to_numpy(), 2)
