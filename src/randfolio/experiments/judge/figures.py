@@ -1,5 +1,7 @@
 """A fund's gain beside what luck gives, and its quantiles among the paper's portfolios; or the ranking of many."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -36,7 +38,7 @@ def judge_fan_figure(results: Results) -> Figure:
         funds = _ends(results.tables["judge_funds"].dropna(subset="rank"), MOST_LINES)
         for fund in funds.itertuples():
             (label, colour, _), is_flagged = _VERDICTS[fund.verdict], fund.verdict in ("better", "worse")
-            look = {"linewidth": 1.2, "zorder": 3} if is_flagged else {"linewidth": 0.6, "alpha": 0.5}
+            look: Any = {"linewidth": 1.2, "zorder": 3} if is_flagged else {"linewidth": 0.6, "alpha": 0.5}
             axes.plot(*_added_up(rows[rows["fund"] == fund.fund]), color=colour, label=label, **look)
     else:
         dates, gains = _added_up(rows)
@@ -49,8 +51,17 @@ def judge_fan_figure(results: Results) -> Figure:
         axes.plot(dates, gains, color=style.VERMILION, linewidth=1.6, label="The fund")
     style.date_axis(axes)
     style.percent_axis(axes.yaxis)
+    _explain(figure, results)
     style.shared_legend(figure, 3)
     return figure
+
+
+def _explain(figure: Figure, results: Results) -> None:
+    if not has_holdings(results):
+        return style.explain(figure, "An alpha is what the benchmark, equal weights and the factors leave unexplained.")
+    style.explain(figure, "A rival holds and trades as the fund does, but with random stocks. Nobody pays costs.")
+    if are_several(results):
+        style.explain(figure, f"The verdicts allow for the number of funds, at a false discovery rate of {LEVEL:.0%}.")
 
 
 def _added_up(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -82,6 +93,7 @@ def judge_funds_figure(results: Results) -> Figure:
     style.row_labels(axes, names if are_several(results) else ["The fund"])
     axes.set_xlabel(f"A year, with its {1 - LEVEL:.0%} interval")
     style.percent_axis(axes.xaxis)
+    _explain(figure, results)
     style.shared_legend(figure, 3)
     return figure
 
@@ -110,6 +122,8 @@ def judge_figure(results: Results) -> Figure:
         figure = style.new_figure(results, "The funds' ranks in the two halves", 0.6, _period(results))
         _halves(figure.subplots(), results)
         style.shared_legend(figure, 4)
+        style.explain(figure, "Funds are ranked by their gains over their rivals, in standard errors.")
+        _explain(figure, results)
         return figure
     measures = list(results.tables["judge"].groupby("measure", sort=False))
     lines = -(-len(measures) // 4)
