@@ -21,7 +21,25 @@ from randfolio.store import Facts, Store
 
 @dataclass(frozen=True, eq=False)
 class StoredMonth:
-    """``weights`` is (portfolios, n) and ``benchmark`` (n,), both in the order of ``body.labels``."""
+    """One month of a study, as `load_month` gives it. All of it dates from the close before that month.
+
+    Attributes
+    ----------
+    body : Body
+        The mandate's limits, after any widening.
+    weights : ndarray of shape (portfolios, n)
+        The random portfolios that the paths held, in the order of ``body.labels``.
+    benchmark : ndarray of shape (n,)
+        The benchmark's weights, in the same order.
+    diagnostics : Diagnostics
+        How far those portfolios can be trusted.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> month = rf.load_month("results/default", "dmf", "2020-03")  # doctest: +SKIP
+    >>> more = rf.sample(month.body, 5000, alpha=month.benchmark, seed=2)  # doctest: +SKIP
+    """
 
     body: Body
     weights: Floats = field(repr=False)
@@ -50,7 +68,31 @@ def _has(results: Any, store: Store, key: str) -> bool:
 
 
 def load_month(results: Any, mandate: str, month: str) -> StoredMonth:
-    """The body and draws of holding month ``month`` (YYYY-MM). ``results`` is a run's folder or a `Study`'s."""
+    """Open one month's body and random portfolios.
+
+    Parameters
+    ----------
+    results : str, path or StudyResults
+        The folder of a workflow's run, or what a `Study` returned.
+    mandate : str
+        The name of one of the study's mandates.
+    month : str
+        The month in which the portfolios were held, as YYYY-MM. It must be the first of its holding period.
+
+    Returns
+    -------
+    StoredMonth
+        Exactly what the study used.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> market = {"stocks": 30, "start": "2019-01", "end": "2020-12"}
+    >>> settings = {"synthetic": market, "period": {"start": "2020-12"}, "universe": {"history_months": 12}}
+    >>> results = rf.Study(None, settings | {"mandates": ["long_only"]}).run()
+    >>> len(rf.load_month(results, "long_only", "2020-12").weights)
+    500
+    """
     store, where = opened(results, mandate)
     history = History(store)
     held = next((each for each in history.months if str(each) == str(month)), None)
@@ -69,9 +111,28 @@ def load_month(results: Any, mandate: str, month: str) -> StoredMonth:
 
 
 def load_managers(results: Any, mandate: str, factor: str | None = None, lean: float = 0) -> pd.DataFrame:
-    """``month``, ``manager``, ``asset`` and ``weight``, as bought at the close before each review month.
+    """Open what one team of random managers bought.
 
-    ``factor`` may name a signal. Lean 0 gives the plain managers. ``results`` is a run's folder or a `Study`'s results.
+    Parameters
+    ----------
+    results : str, path or StudyResults
+        The folder of a workflow's run, or what a `Study` returned.
+    mandate : str
+        The name of a mandate with ``max_turnover``.
+    factor : str, optional
+        The factor or signal that the team leans on.
+    lean : float, default 0
+        One of the study's leans. 0 gives the plain managers.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``month``, ``manager``, ``asset`` and ``weight``, as bought at the close before each review month.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> bought = rf.load_managers("results/default", "dmf", "value", lean=2)  # doctest: +SKIP
     """
     store, where = opened(results, mandate)
 

@@ -28,7 +28,23 @@ MOST_CHEAP_EXTENSION = 4  # of exact draws for the sums alone, as a multiple, if
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A run's (count, n) ``weights`` in the body's units. They are checked when ``diagnostics`` is first read."""
+    """What `draw` returns. The weights are checked against the body when ``diagnostics`` is first read.
+
+    Attributes
+    ----------
+    weights : ndarray of shape (count, n)
+        A portfolio in each row, in the body's units.
+    body : Body
+        What they were drawn from.
+    method : str
+        "exact", "rejection" or the name of a walk.
+    run : Run
+        Each row's chain, how well the chains mixed, and their moves.
+    is_convex : bool
+        False if the body may have separate pieces.
+    max_moves : int
+        The limit on moves or proposals that applied.
+    """
 
     weights: Floats
     body: Body
@@ -60,16 +76,59 @@ def sample(
     max_moves: int | None = None,
     cores: int = 1,
 ) -> Draws:
-    """Draw ``count`` nearly independent portfolios from ``body``.
+    """Draw nearly independent portfolios from a body.
 
-    The law is uniform, or Dirichlet(``alpha``) or a Gaussian ``target`` cut to the body. ``alpha`` is a positive
-    number or (n,) of them. ``walk="auto"`` takes an exact method if there is one and otherwise the best walk;
-    ``draws.diagnostics.walk`` names it.
+    The law is uniform, or Dirichlet(``alpha``) or a Gaussian ``target`` cut to the body.
 
-    A walk runs ``chains`` chains until the smallest ESS reaches ``count`` (at least 400) and R-hat is under 1.05.
-    If ``max_moves`` in all do not suffice, the draws come with a `ConvergenceWarning`. The default is the work of
-    500 * max(n, 200) exchange moves for each effective draw. Chains run on up to ``cores`` threads, which changes
-    no draw.
+    Parameters
+    ----------
+    body : Body
+        The portfolios to draw from.
+    count : int
+        How many to draw.
+    alpha : float or array_like of shape (n,), optional
+        The Dirichlet's parameters, all positive. The benchmark's weights give portfolios whose mean, without limits,
+        is the benchmark. A Series is matched by label.
+    walk : str, default "auto"
+        The method: "exact", "rejection" or the name of a walk. "auto" takes an exact method if there is one, and
+        otherwise the best walk; ``draws.diagnostics.walk`` names it.
+    seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
+        The same seed gives the same draws.
+    target : Gaussian, optional
+        A normal law, in place of ``alpha``.
+    rounding : {"auto", "barrier", "john", "isotropic", "multiphase", "none"}, default "auto"
+        How a walk that moves all weights at once first makes the body round.
+    chains : int, default 4
+        How many independent chains a walk runs, at least 2.
+    max_moves : int, optional
+        The most moves of all chains together, or proposals of rejection. The default is the work of
+        500 * max(n, 200) exchange moves for each effective draw.
+    cores : int, default 1
+        The most threads that chains run on. It changes no draw.
+
+    Returns
+    -------
+    Draws
+        The (count, n) weights in the body's units, and their diagnostics.
+
+    Raises
+    ------
+    InputError
+        If the method cannot serve this body and law. The message names one that can.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If ``max_moves`` do not suffice. A walk runs until the smallest effective sample size reaches ``count``, and at
+        least 400, and R-hat is under 1.05.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(["A", "B", "C", "D"], [rf.Bounds(0, 0.4)])
+    >>> draws = rf.sample(body, 200, alpha=[4, 3, 2, 1], seed=1)
+    >>> draws.weights.shape, bool(draws.weights.max() <= 0.4)
+    ((200, 4), True)
     """
     drawn = draw(body, count, alpha, walk, seed, chains, max_moves, target, rounding, cores)
     if not (found := drawn.diagnostics).converged:

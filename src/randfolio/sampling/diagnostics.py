@@ -19,9 +19,28 @@ LARGEST_NAMES = 30
 class Diagnostics:
     """How far a sample can be trusted.
 
-    ``min_ess`` and ``max_rhat`` describe the chains from which the draws were thinned. Exact draws are
-    independent, so they report their number and 1. ``max_violation`` is in the units of `Body.violation`.
-    ``moves`` counts all chains, warm-up included, or rejection's proposals.
+    Attributes
+    ----------
+    walk : str
+        The method that made it: "exact", "rejection" or the name of a walk.
+    min_ess : float
+        The smallest effective sample size among the watched statistics, in the chains from which the draws were
+        thinned. Exact draws are independent, so they report their number.
+    max_rhat : float
+        The largest R-hat among those statistics. It is near 1 if the chains agree, and 1 for exact draws.
+    max_violation : float
+        The worst breach of a limit by any draw, in the units of `Body.violation`.
+    converged : bool
+        Whether ``min_ess`` reached its target, ``max_rhat`` is under 1.05, and ``max_violation`` is at most 1e-8.
+    moves : int
+        The moves of all chains, warm-up included, or rejection's proposals.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> found = rf.sample(rf.Body(5), 100, seed=1).diagnostics
+    >>> found.walk, found.min_ess, found.converged
+    ('exact', 100.0, True)
     """
 
     walk: str

@@ -25,7 +25,22 @@ RESOLVABLE_ALPHA = 0.5  # weights with this total alpha are all under 1e-16 abou
 
 @dataclass(frozen=True, eq=False)
 class Gaussian:
-    """The normal law, conditioned on the body. ``covariance`` is a variance, (n,) of them, or (n, n)."""
+    """The normal law, conditioned on the body, for the ``target`` of `sample`.
+
+    Parameters
+    ----------
+    mean : float or array_like of shape (n,)
+        The weights' mean before the body cuts the law, in the body's units. A Series is matched by label.
+    covariance : float, or array_like of shape (n,) or (n, n)
+        One variance for all weights, one for each, or a positive definite matrix, in those units squared.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> near = rf.Gaussian([0.5, 0.3, 0.2], 0.01**2)
+    >>> rf.sample(rf.Body(3), 100, target=near, seed=1).weights.mean(axis=0).round(1)
+    array([0.5, 0.3, 0.2])
+    """
 
     mean: ArrayLike
     covariance: ArrayLike
