@@ -7,7 +7,7 @@ from markets import small_market
 from runs import said
 
 import randfolio as rf
-from randfolio.experiments.paths import sample
+from randfolio.experiments.paths import precision, sample
 from randfolio.funds import moments
 
 SETTINGS = {
@@ -80,22 +80,30 @@ def test_the_other_experiments_report_the_same_premia(study, tables):
     np.testing.assert_allclose(*placebos)  # exact, so that they do not depend on the draws
 
 
-def test_the_walks_go_on_to_the_wanted_error_and_change_no_weights(study, tables):
+def test_the_walks_go_on_to_the_wanted_error_and_change_no_weights(study, tables, monkeypatch):
     errors = {factor: row(tables, factor)["premium_monte_carlo_se"] for factor in ("value", "size")}
-    wanted = {"inference": {"max_monte_carlo_se": max(errors.values()) / 2.5}}
+    wanted = {"inference": {"max_monte_carlo_se": max(errors.values()) / 4}}
+    walks, draw = set(), precision.draw_month
+    monkeypatch.setattr(precision, "draw_month", lambda *given: walks.add((given[2], given[5].effort)) or draw(*given))
     results = study.replace(wanted).run()
     found, summary = results.tables, results.tables["summary"]
-    assert (summary["premium_monte_carlo_se"] <= max(errors.values()) / 2.5).all() and "stopped short" not in said(
+    assert (summary["premium_monte_carlo_se"] <= max(errors.values()) / 4).all() and "stopped short" not in said(
         results
     )
     assert summary.query("mandate == 'long_only'")["extra_rounds"].tolist() == [0, 0]
-    assert 1 <= summary["extra_rounds"].max() <= 5
+    rounds = range(summary["extra_rounds"].max())
+    assert 2 <= len(rounds) <= 7 and walks == {(f"banded/{done + 1}", 2**done) for done in rounds}  # each its own seed
     for name in ("paths", "mimicking_weights"):
         pd.testing.assert_frame_equal(found[name], tables[name], check_exact=True)
     for factor, error in errors.items():
         assert abs(row(found, factor)["premium"] - row(tables, factor)["premium"]) < 4 * error
-        alone = study.replace(wanted | {"factors": [factor]}).run().tables
-        assert row(alone, factor)["premium"] == pytest.approx(row(found, factor)["premium"])
+
+
+def test_a_premium_that_is_precise_enough_stays_as_it_is_while_another_is_refined(study, tables):
+    errors = tables["summary"].query("mandate == 'banded'").set_index("factor")["premium_monte_carlo_se"]
+    found = study.replace({"inference": {"max_monte_carlo_se": float(errors.mean())}}).run().tables
+    assert row(found, errors.idxmax())["extra_rounds"] > 0 == row(found, errors.idxmin())["extra_rounds"]
+    assert row(found, errors.idxmin())["premium"] == pytest.approx(row(tables, errors.idxmin())["premium"])
 
 
 def test_an_error_beyond_the_limit_on_moves_is_not_tried_and_the_findings_say_so(study, tables):

@@ -13,7 +13,7 @@ import randfolio as rf
 from randfolio.funds.inference import monte_carlo_error
 from randfolio.funds.moments import DrawnMoments, packed, sums_for, unpacked
 from randfolio.funds.simulator import Holding
-from randfolio.funds.slopes import linear_forms, mimic, slopes_of_forms
+from randfolio.funds.slopes import group_slopes, linear_forms, mimic, slopes_of_forms
 from randfolio.market.byte_planes import as_byte_planes, from_byte_planes
 from randfolio.sampling.api import draw
 from randfolio.sampling.moments import MomentSums, effective_draws
@@ -139,7 +139,7 @@ def test_a_mimicking_portfolio_is_free_has_unit_exposure_earns_the_slope_and_kno
 
 def test_an_exposure_that_the_mandate_fixes_has_no_slope():
     group = np.arange(N) < 3
-    for limits in ([], [rf.Bounds(0, 0.6)]):
+    for limits in ([], [rf.Bounds(0, 0.3)]):
         moments, _ = summed(rf.Body(N, [rf.Linear(group, 0.4, 0.4), *limits]), ALPHA, "auto", 1)
         found = mimic(moments, RETURNS[:1], np.array([3.0 * group - 1, np.full(N, 2.0), SCORES[0]]))
         assert np.isnan(found.slopes[0, :2]).all() and np.isnan(found.weights[0, :2]).all()
@@ -163,6 +163,11 @@ def test_premia_agree_with_exact_rejection_and_vary_over_seeds_as_stated(walk, a
     stated = np.sqrt(np.mean([[monte_carlo_error(each[:, at], period) ** 2 for at in (0, 1)] for each in found], 0))
     assert (np.abs(premia.mean(axis=0) - truth) < 4 * stated * np.sqrt(1 / seeds + 2000 / len(exact))).all()
     assert (np.abs(np.log(stated / premia.std(axis=0, ddof=1))) < 3 * np.sqrt(1 / 58 + 1 / 180)).all()
+
+
+def test_groups_that_agree_on_the_slope_have_no_error_however_their_spreads_differ():
+    variances = np.array([1.0, 2.0, 3.0, 6.0])
+    np.testing.assert_allclose(group_slopes(0.3 * variances, variances), 0.3)
 
 
 def test_the_error_is_that_of_a_mean_of_groups_whose_months_share_their_luck():

@@ -27,6 +27,8 @@ TABLES, OTHERS, WANTED, LIMIT = (
         "an_error_beyond_the_limit_on_moves_is_not_tried_and_the_findings_say_so",
     )
 )
+AGREEING = f"{SLOPES}groups_that_agree_on_the_slope_have_no_error_however_their_spreads_differ"
+APART = f"{STUDY}a_premium_that_is_precise_enough_stays_as_it_is_while_another_is_refined"
 FAULTS = {
     "sampling/moments.py": [
         ("np.array([own, shift, -shift])", "np.array([own, shift, shift])", SUMS),
@@ -55,7 +57,7 @@ FAULTS = {
         ("trades * scores", "0 * trades + scores", WEIGHTED),
         ("centring[:, VALUE] -=", "centring[:, VALUE] +=", WEIGHTED),
         ("variance > FLAT_SPREAD**2", "variance != 0", FLAT),
-        ("(covariances - slope * variances)", "(covariances - slope * variance)", WEIGHTED),
+        ("(covariances - slope * variances)", "(covariances - slope * variance)", AGREEING),
     ],
     "funds/inference.py": [
         ("by_period.var(axis=1, ddof=1)", "by_period.var(axis=1)", ERROR),
@@ -73,7 +75,7 @@ FAULTS = {
     "experiments/paths/precision.py": [
         ("effort=2 ** (number - 1)", "effort=1", WANTED),
         ('f"{name}/{number}"', "name", WANTED),
-        ("0 * allowed) > wanted", "0 * allowed).max() > wanted", WANTED),
+        ("0 * allowed) > wanted", "0 * allowed).max() > wanted", APART),
         ("allowed - done) <= wanted", "allowed - done) <= wanted * 1e9 ** (done == 0)", LIMIT),
     ],
     "experiments/errors/steps.py": [("rules, seed, measure)", "rules, seed)", OTHERS)],
