@@ -32,4 +32,4 @@ rule measure_slopes:
 
 
 rule backtest:
-    input: each_mandate("paths/{mandate}.parquet")
+    input: each_mandate("paths/{mandate}.parquet"), each_mandate("slopes/{mandate}.parquet")

@@ -48,7 +48,7 @@ class DrawnMoments:
 
 @dataclass(frozen=True, eq=False)
 class SummedMoments:
-    """``scale`` times each group's ``correlations`` times ``scale`` is the covariance of w and ``rows @ w``.
+    """Each group's covariance of w and ``rows @ w`` is in units of ``scale`` times ``scale``, as its lower triangle.
 
     Along a thin band, the weights' rounded covariances would have to cancel. So as much of a vector as is best goes
     through the rows, whose own covariances are as exact as they are small.
@@ -57,7 +57,7 @@ class SummedMoments:
     mean: Floats
     rows: Floats
     scale: Floats
-    correlations: np.ndarray
+    triangles: Floats
 
     def times(self, vectors: Floats) -> Floats:
         n = len(self.mean)
@@ -65,7 +65,8 @@ class SummedMoments:
         loadings = np.linalg.pinv(weighted)[:, :n] * self.scale[:n]
         through_rows = vectors @ loadings.T
         split = np.hstack([vectors - through_rows @ self.rows, through_rows]) * self.scale
-        found = (split @ self.correlations) * self.scale
+        diagonals = np.diagonal(self.triangles, axis1=1, axis2=2)[:, None]
+        found = (split @ self.triangles + split @ self.triangles.mT - split * diagonals) * self.scale
         return found[..., :n] + (found[..., n:] - found[..., :n] @ self.rows.T) @ loadings
 
 
@@ -116,11 +117,11 @@ def unpacked(arrays: dict[str, np.ndarray]) -> Moments:
     if "steps" not in arrays:
         return SimplexMoments(**arrays)
     steps, size = from_byte_planes(arrays["steps"], GROUPS), len(arrays["scale"])
-    is_kept, correlations = np.tri(size, dtype=bool), np.empty((GROUPS, size, size))
-    for matrix, values in zip(correlations, steps - _dither(steps.shape, arrays["scale"]), strict=True):
-        matrix[is_kept] = matrix.T[is_kept] = values
+    is_kept, triangles = np.tri(size, dtype=bool), np.zeros((GROUPS, size, size))
+    for matrix, values in zip(triangles, steps - _dither(steps.shape, arrays["scale"]), strict=True):
+        matrix[is_kept] = values
     mean, rows, scale = (arrays[name].astype(np.float64) for name in ("mean", "rows", "scale"))
-    return SummedMoments(mean, rows, scale, correlations)
+    return SummedMoments(mean, rows, scale, triangles)
 
 
 def _dither(shape: tuple[int, ...], scale: np.ndarray) -> np.ndarray:

@@ -19,8 +19,10 @@ def as_byte_planes(whole: np.ndarray) -> np.ndarray:
 
 def from_byte_planes(planes: np.ndarray, count: int = 1) -> np.ndarray:
     """Back to (``count``, ...)."""
-    folded, bits = np.zeros((count, *planes.shape[1:]), np.uint32), 8 // count
+    bits = 8 // count
+    size = 2 if bits * len(planes) <= 16 else 4
+    folded = np.zeros((count, *planes.shape[1:]), f"u{size}")
     for at, plane in enumerate(planes):
         for place, each in enumerate(folded):
-            each |= (plane >> bits * place & 2**bits - 1).astype(np.uint32) << bits * at
-    return (folded >> 1).view(np.int32) ^ -(folded & 1).view(np.int32)
+            each |= (plane >> bits * place & 2**bits - 1).astype(folded.dtype) << bits * at
+    return (folded >> 1).view(f"i{size}") ^ -(folded & 1).view(f"i{size}")
