@@ -14,16 +14,9 @@ import randfolio as rf
 
 # Names whose docstrings are not yet in this form, with their methods.
 EXEMPT = {
-    "Diagnostics",
-    "Draws",
-    "Gaussian",
     "Month",
     "Rebalanced",
-    "StoredMonth",
-    "load_managers",
-    "load_month",
     "rebalance",
-    "sample",
 }
 # Calls return these, so their docstrings give attributes in place of a constructor's parameters.
 RETURNED = {"Check", "Diagnostics", "Draws", "Month", "Outcome", "Panel", "Rebalanced", "StoredMonth", "StudyResults"}
