@@ -94,7 +94,11 @@ def _colours(rows: pd.DataFrame, confidence: float) -> np.ndarray:
 def _curve(axes: Axes, rows: pd.DataFrame) -> None:
     axes.axhline(0, color="black", linewidth=0.6)
     axes.vlines(rows.index, rows["premium_low"], rows["premium_high"], rows["colour"], linewidth=0.6, alpha=0.6)
-    kinds = [(style.BLUE, "^", "Pays"), (style.VERMILION, "v", "Costs"), (PALE, "o", "Cannot be told from chance")]
+    kinds = [
+        (style.BLUE, "^", "Pays"),
+        (style.VERMILION, "v", "Costs return"),
+        (PALE, "o", "Cannot be told from chance"),
+    ]
     for colour, marker, label in kinds:
         if len(own := rows[rows["colour"] == colour]):
             axes.plot(own.index, own["premium"], marker, color=colour, markersize=2.5, label=label)

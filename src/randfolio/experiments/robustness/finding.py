@@ -48,10 +48,11 @@ def _errors(results: Results) -> str:
     rows, sentences = results.tables["robustness_summary"], []
     if len(ratios := (rows["non_standard_error"] / rows["standard_error"]).dropna()):
         times = _span(ratios, partial(number, digits=1))
-        sentences.append(f"The middle half of the variants spans {times} times a premium’s standard error.")
+        sentences.append(f"The non-standard error, or range of the variants’ middle half, is {times} standard errors.")
     if len(counts := rows["matters_most"].value_counts()):
         most = [f"{name} for {count}" for name, count in counts.items()]
-        sentences.append(f"Of the {len(rows)} premia, the choice that matters most is {joined(most)}.")
+        which = f"{joined(most)} of the {len(rows)} premia" if len(rows) > 1 else counts.index[0]
+        sentences.append(f"The choice that matters most is {which}.")
     return " ".join(sentences)
 
 
