@@ -12,13 +12,14 @@ from made_funds import Stocks, as_rows, fund
 from markets import monthly_market, monthly_study, panel_of
 from pages import check_in_browser
 from runs import said
-from scipy.stats import spearmanr
+from scipy.stats import spearmanr, t
 
 import randfolio as rf
 from randfolio.config.data import Options
 from randfolio.data.files.reading import Reading
 from randfolio.data.holdings import holdings_tables, read_holdings
 from randfolio.data.many_funds import funds_in
+from randfolio.experiments.judge.ranking import ranking_tables
 
 pytestmark = pytest.mark.xdist_group("many funds")
 FRAMES = monthly_market(stocks=100, months=37, noise=0.08)
@@ -87,6 +88,19 @@ def test_funds_are_ranked_and_those_that_cannot_be_judged_have_their_reasons(ran
         "covers under 90% of plain 0, and as little as 80%",
     ]:
         assert words in said(ranking)
+
+
+def test_a_fund_that_passes_alone_may_be_the_luckiest_of_ten():
+    gaps = np.random.default_rng(0).standard_normal((40, 10))
+    gaps += np.r_[4, np.zeros(9)] * gaps.std(axis=0, ddof=1) / 40**0.5 - gaps.mean(axis=0)
+    rows = pd.DataFrame(gaps / 100).rename_axis(index="month", columns="fund").stack().reset_index(name="gap")
+    errors, alone = 2 * 12 * gaps.std(axis=0, ddof=1) / 100 / 40**0.5, 2 * t.sf(2, 39)  # the rivals doubled the errors
+    summary = pd.DataFrame({"fund": range(10), "gain": 12 * gaps.mean(axis=0) / 100, "gain_se": errors, "freedom": 39})
+    summary = summary.assign(gain_low=0, gain_high=0, detectable_gain=0, p_value=[alone, *[1] * 9])
+    tables = {"judge_summary": summary, "judge_fan": rows, "judge_months": rows.rename(columns={"gap": "return"})}
+    found = ranking_tables(summary[["fund"]].assign(covered=1, reason=""), tables, pd.Series(12, range(10)))
+    assert found["judge_funds"][["verdict", "q_value"]].iloc[0].tolist() == ["luck", pytest.approx(10 * alone)]
+    assert found["judge_ranking"][["flagged_alone", "better"]].iloc[0].tolist() == [1, 0]
 
 
 def test_a_funds_own_page_has_the_figures_that_it_has_among_the_others(study, rows, ranking, tmp_path):

@@ -20,6 +20,7 @@ SHARE, PERSIST = (
 )
 STRATA = f"{RIVALS}strata_are_the_universe_and_each_screens_stocks_of_like_size"
 RANKED = f"{MANY}funds_are_ranked_and_those_that_cannot_be_judged_have_their_reasons"
+LUCKIEST = f"{MANY}a_fund_that_passes_alone_may_be_the_luckiest_of_ten"
 ALPHA = f"{MANY}returns_give_an_alpha_over_the_benchmark_equal_weights_and_the_factors"
 FEW = f"{MANY}a_record_of_few_periods_has_only_the_alphas_that_it_can_bear"
 OUTSIDE = f"{MANY}rivals_hold_stocks_outside_the_universe_and_a_poor_match_is_named"
@@ -51,7 +52,7 @@ FAULTS = {
         ("np.isfinite(self.series).sum(axis=0)", "len(self.series)", Q),
         (" - counts * means**2", "", Q),
         ("2 * stdtr(", "stdtr(", Q),
-        ("false_discovery_control(p_values[0])", "p_values[0]", RANKED),
+        ("false_discovery_control(p_values[0])", "p_values[0]", LUCKIEST),
         ("np.maximum(q_values, chances)", "q_values", RISE),
         ("np.maximum(q_values, chances)", "chances", Q),
         (" / self.scales)", ")", RISE),
@@ -81,12 +82,12 @@ FAULTS = {
         ("design.shape[1] + LEAST_FREEDOM", "design.shape[1] + 1", FEW),
     ],
     "experiments/judge/ranking.py": [
-        ('funds["gain"], funds["q_value"]', 'funds["gain"], funds["p_value"]', RANKED),
+        ('funds["gain"], funds["q_value"]', 'funds["gain"], funds["p_value"]', LUCKIEST),
         (".rank(ascending=False", ".rank(ascending=True", RANKED),
         ("12 / a_year * months.size()", "months.size()", FEW),
         ("gaps.count().sum() / 2)) + 1", "gaps.count().sum() / 2))", RANKED),
         ("np.triu_indices(len(pairs), 1)", "np.triu_indices(len(pairs))", RANKED),
-        ('funds["gain_se"][tested].to_numpy() / np.maximum(errors, 12 * NO_SPREAD)', "np.ones(len(tested))", RANKED),
+        ('funds["gain_se"][tested].to_numpy() / np.maximum(errors, 12 * NO_SPREAD)', "np.ones(len(tested))", LUCKIEST),
     ],
     "experiments/judge/portfolios.py": [
         ('max(1 - fund.unknown["share_of_record"].sum(), 0)', "1.0", RANKED),
