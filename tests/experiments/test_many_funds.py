@@ -212,6 +212,8 @@ def test_a_column_tells_funds_apart_however_it_was_saved(tmp_path):
     held, _, notes = split(path, columns={"fund": "Manager"})
     assert held == {"X/1": [{"A": 0.75, "B": 0.25}], "Y": [{"A": 1}]} and "Total" in notes
     wide = pd.DataFrame({"fund": [1, 2], "date": readers.DAY, "A": [1.0, 0.5], "B": [np.nan, 0.5]})
+    names = ["Total Stock Market Index Fund", "Y"]
+    assert [*split(pd.DataFrame({"fund": names, "date": readers.DAY, "asset": "A", "value": 9.0}))[0]] == names
     assert split(wide.set_index(["fund", "date"]))[0] == {"1": [{"A": 1}], "2": [{"A": 0.5, "B": 0.5}]}
     path.write_text(text.replace("Manager", "Fund").replace("x/1 ", "").replace(" | ", "\n") + "\nZ;A;1")
     with pytest.raises(rf.InputError, match=r"data row 3 has nothing in the column 'Fund'"):

@@ -14,7 +14,7 @@ import pyarrow as pa
 from randfolio.arrays import Ints
 from randfolio.data.files.columns import Kind, all_as_text, read_columns
 from randfolio.data.files.reading import Reading, opening
-from randfolio.data.files.remarks import is_prose, is_total, note_left_out
+from randfolio.data.files.remarks import MOST_REMARKS, is_total, note_left_out
 from randfolio.data.files.table import Table
 from randfolio.data.locate import may_be_data, stem_of
 from randfolio.data.meaning.keys import date_column
@@ -117,18 +117,24 @@ def _named_rows(table: Table, reading: Reading) -> tuple[dict[str, Ints], list[p
     reading.check_rows(table.name, len(cells[0]))
     names = pd.Series(all_as_text(cells[table.position("fund")]))
     rows = {}
-    for _, same in names.groupby(names.str.casefold(), sort=False):
-        if len(same) == 1 and (is_total(same.iloc[0]) or is_prose(same.iloc[0])) and same.index[0] >= len(names) - 9:
+    keys = names.map({name: " ".join(name.casefold().split()) for name in names.unique()})
+    for key, same in names.groupby(keys, sort=False):
+        # A remark has nothing else in its row, and a total only its sum.
+        if key and len(same) < MOST_REMARKS and (_filled(cells, same.index.to_numpy()) <= 1 + is_total(key)).all():
             note_left_out(table.short_name, [same.iloc[0]], reading)
         else:
             rows[same.iloc[0]] = same.index.to_numpy()
     return rows, cells
 
 
+def _filled(cells: Sequence[pa.Array], rows: Ints) -> Ints:
+    return np.sum([all_as_text(each.take(rows)) != "" for each in cells], axis=0)
+
+
 def _by_fund(table: Table, reading: Reading) -> Iterator[tuple[str, Table]]:
     rows, cells = _named_rows(table, reading)
     if (unnamed := rows.pop("", None)) is not None:
-        filled = sum(all_as_text(each.take(unnamed)) != "" for each in cells)
+        filled = _filled(cells, unnamed)
         last = max((each[-1] for each in rows.values()), default=-1)
         if len(strays := unnamed[(filled > 1) & (unnamed < last) | (filled > 2)]):
             raise InputError(

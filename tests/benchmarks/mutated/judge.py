@@ -94,7 +94,7 @@ FAULTS = {
         ("if not self.are_several:\n                    raise", "if True:\n                    raise", RANKED),
     ],
     "data/many_funds.py": [
-        ("names.str.casefold()", "names", COLUMN),
+        ("name.casefold().split()", "name.split()", COLUMN),
         ("(filled > 1) & (unnamed < last) | (filled > 2)", "filled > 9", COLUMN),
         ("firsts[1:] < np.maximum.accumulate(lasts)[:-1]", "firsts[1:] < lasts[1:]", FILES),
         (
