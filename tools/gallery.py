@@ -14,7 +14,6 @@ import time
 from itertools import takewhile
 from pathlib import Path
 
-import matplotlib
 from PIL import Image
 
 from randfolio.atomic import write_whole
@@ -22,7 +21,7 @@ from randfolio.atomic import write_whole
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 SCRIPTS = sorted((DOCS / "examples").glob("*.py"))
 PAGES = DOCS / "gallery"
-DPI, WIDTH, COLOURS = 160, 1200, 128  # keep the committed figures small
+WIDTH, COLOURS = 1200, 128  # keep the committed figures small
 OUTPUT = re.compile(r"\n```text\n.*?^```\n|\n!\[[^\n]*\n", re.DOTALL | re.MULTILINE)
 
 
@@ -43,7 +42,7 @@ def page_of(script, output_of):
 
 
 def run(script):
-    names, figures, sharp = {"__name__": "__main__"}, {}, {"savefig.dpi": DPI}
+    names, figures = {"__name__": "__main__"}, {}
 
     def output_of(code):
         with contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -56,7 +55,7 @@ def run(script):
                 output += f"\n![The figure {file.name}, on synthetic data]({name})\n"
         return output
 
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), matplotlib.rc_context(sharp):
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         page = page_of(script, output_of)
     for old in PAGES.glob(f"{script.stem}_*.png"):
         old.unlink()

@@ -22,11 +22,11 @@ results = rf.Study(settings=settings).run()
 # The paper reports the two correlations. The premium, a year's return for one unit of exposure, comes with a test.
 summary = results.tables["summary"].set_index(["mandate", "factor"])
 print(summary[["corr_exposure_return", "corr_exposure_risk", "premium", "p_holm"]].round(3).to_string())
-results.figures["premia"].savefig("premia.png")
+results.figures["premia"].savefig("premia.png", dpi=160)
 
 # %%
 # This is the paper's figure of exposure, risk and return. Each point is a path of random portfolios with one rank.
-results.figures["exposure_dmf"].savefig("exposure.png")
+results.figures["exposure_dmf"].savefig("exposure.png", dpi=160)
 
 # %%
 # `study.paper()` adds the paper's other experiments, and `results.save("results/paper")` writes the report.

@@ -26,4 +26,4 @@ print(summary[["median", "non_standard_error", "share_significant", "matters_mos
 
 # %%
 # The specification curve puts the variants in order, and marks each one's choices beneath it.
-results.figures["robustness_curve_long_only"].savefig("curve.png")
+results.figures["robustness_curve_long_only"].savefig("curve.png", dpi=160)

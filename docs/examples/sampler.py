@@ -44,7 +44,7 @@ for name, each in active.items():
 axes.axvline(5, color="black", label="The fund")
 axes.set(xlabel="Return over the benchmark, % (synthetic)", ylabel="Portfolios")
 axes.legend(frameon=False)
-figure.savefig("returns.png")
+figure.savefig("returns.png", dpi=160)
 
 # %%
 # The limits narrow the range that chance allows, so the same return ranks higher inside the mandate.

@@ -51,7 +51,7 @@ print(predicts[["ic", "spread", "net_spread", "persistence", "p_holm"]].round(3)
 # Then see what the optimised fund made of each in a year. Its `gain` is over the same fund run on placebos.
 collected = results.tables["signal_strategy"].set_index("signal")
 print(collected[["net_active_return", "gain", "gain_se", "p_holm"]].round(3))
-results.figures["signal_strategy"].savefig("fund.png")
+results.figures["signal_strategy"].savefig("fund.png", dpi=160)
 
 # %%
 # `print(results)` gives the verdicts in words.

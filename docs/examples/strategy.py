@@ -32,7 +32,7 @@ results = {"cheapest 30": study.strategy(cheapest), "optimiser": study.strategy(
 table = pd.DataFrame({name: each.tables["strategy"].iloc[0] for name, each in results.items()})
 rows = ["net_active_return", "cost", "tracking_error", "turnover", "placebo_return", "gain", "gain_se", "p_value"]
 print(table.loc[rows].astype(float).round(3))
-results["cheapest 30"].figures["strategy"].savefig("growth.png")
+results["cheapest 30"].figures["strategy"].savefig("growth.png", dpi=160)
 
 # %%
 # Nothing forces a function to keep the mandate, but every breach is listed. To keep it, optimise under
