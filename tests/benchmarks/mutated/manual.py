@@ -14,7 +14,5 @@ FAULTS = {
         ("    Outcome\n        The statistic is the unbiased", "    Outcome\n    The statistic is the unbiased", WHOLE),
     ],
     "data/jkp.py": [("    >>> import randfolio as rf\n", "", RUNS("read_jkp_factors"))],
-    "geometry/body.py": [
-        ("    def interior_point(", "    def inside(self): ...\n    def interior_point(", WHOLE),
-    ],
+    "data/panel.py": [("    @staticmethod\n", "    def undescribed(self): ...\n    @staticmethod\n", WHOLE)],
 }
