@@ -21,10 +21,27 @@ ROUNDED_TOTAL = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Rebalanced:
-    """``weights`` is (m, n), in the order of the body's assets. ``turnover`` (m,) is one-way.
+    """What `rebalance` returns: a new portfolio for each of m rows of holdings.
 
-    ``over_budget`` (m,) marks the rows that could not meet the body within their budget. ``moves`` is the length of
-    each row's walk, and ``converged`` says whether pilot chains showed that to be enough.
+    Attributes
+    ----------
+    weights : ndarray of shape (m, n)
+        The portfolios, in the order and the units of the body's assets.
+    turnover : ndarray of shape (m,)
+        One-way, in those units. Cash and assets that the body lacks count as sold.
+    over_budget : ndarray of bool of shape (m,)
+        The rows that could not meet the body within their budget.
+    moves : int
+        The length of each row's walk.
+    converged : bool
+        Whether pilot chains showed that length to be enough.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> moved = rf.rebalance(rf.Body(3, [rf.Bounds(0, 0.5)]), [[0.6, 0.4, 0], [1, 0, 0]], 0.2, seed=1)
+    >>> moved.over_budget
+    array([False,  True])
     """
 
     weights: Floats = field(repr=False)
@@ -44,14 +61,44 @@ def rebalance(
     moves: int | None = None,
     cores: int = 1,
 ) -> Rebalanced:
-    """For each row of (m, n) ``holdings``, one random portfolio of ``body`` within ``max_turnover`` of it.
+    """Trade each row of holdings to one random portfolio of a body, within a turnover budget.
 
-    The law is uniform or Dirichlet(``alpha``), cut to the body and the budget, which is one number or (m,) of them.
-    Turnover is half of ``sum(|w - holdings|)``, where cash and labels that the body lacks count as sold. Holdings may
-    lie outside the body. If none of it is in reach, a row trades at most 2 points more than the least that it must.
+    Parameters
+    ----------
+    body : Body
+        The limits that the new portfolios meet, on n assets.
+    holdings : array_like or DataFrame of shape (m, n)
+        The weights just before the trades, in the body's units. They may lie outside the body. Labelled holdings are
+        matched by label, and need not list the assets that they do not hold.
+    max_turnover : float or array_like of shape (m,)
+        The most of half of ``sum(|w - holdings|)``, so 0.2 is 20% one way. Cash and labels that the body lacks count as
+        sold. If none of the body is in reach, a row trades at most 2 points more than the least that it must.
+    alpha : float or array_like of shape (n,), optional
+        The law is Dirichlet(``alpha``), or without it uniform, cut to the body and the budget.
+    seed : int, SeedSequence or Generator, optional
+        The same seed gives the same portfolios.
+    moves : int, optional
+        The length of each row's walk. Without it, pilot chains set the length.
+    cores : int, default 1
+        The most threads to use, which changes no draw.
 
-    Pilot chains set the length of the walks, unless ``moves`` is given. If they do not mix, or show that ``moves`` is
-    too few, there is a `ConvergenceWarning`. ``cores`` changes no draw.
+    Returns
+    -------
+    Rebalanced
+        The (m, n) weights, with each row's turnover and whether it went over its budget.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the pilot chains do not mix, or show that ``moves`` is too few.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> body = rf.Body(["a", "b", "c"], [rf.Bounds(0, 0.5)])
+    >>> moved = rf.rebalance(body, [{"a": 0.6, "b": 0.4}], max_turnover=0.2, seed=1)
+    >>> moved.weights.shape, bool(moved.turnover[0] <= 0.2), moved.converged
+    ((1, 3), True, True)
     """
     if not isinstance(body, Body):
         raise TypeError(f"body must be a randfolio.Body, not a {type(body).__name__}.")
