@@ -18,7 +18,7 @@ SETTINGS = {
 def double_the_moves():
     """Each team keeps its own length, which the setting managers.moves would not."""
     usual = managers._usual
-    managers._usual = lambda lengths: managers.WalkLength(2 * usual(lengths).moves, usual(lengths).is_mixed)
+    managers._usual = lambda *given: managers.WalkLength(2 * usual(*given).moves, usual(*given).is_mixed)
 
 
 def compared(first, again):

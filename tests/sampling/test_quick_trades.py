@@ -16,7 +16,7 @@ from randfolio.sampling.driver import run_chains
 from randfolio.sampling.problem import pose
 from randfolio.sampling.walks.exchange import reassignment_design, running_sums
 from randfolio.sampling.walks.exchange.kernel import run_exchange, state_of
-from randfolio.sampling.walks.exchange.positions import _is_under
+from randfolio.sampling.walks.exchange.positions import is_under
 from randfolio.sampling.walks.exchange.screen import passes, screen_of, set_levels
 from randfolio.sampling.walks.exchange.shortlist import list_buyers, shortlist_for, sides_of
 from randfolio.sampling.walks.exchange.walk import ExchangeWalk
@@ -192,5 +192,5 @@ def test_odds_by_rough_logarithms_decide_as_exact_ones(bases, powers, off):
     for scale in (1, 1e-2, 1e-4):
         arguments = bases[0], scale * powers[0], bases[1], scale * powers[1]
         odds = math.prod(base ** (scale * power) for base, power in zip(bases, powers, strict=True))
-        assert _is_under(odds * (1 - off), *arguments)
-        assert not _is_under(odds * (1 + off), *arguments)
+        assert is_under(odds * (1 - off), *arguments)
+        assert not is_under(odds * (1 + off), *arguments)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from randfolio.sampling.rebalancing.sampler import RebalanceSampler
 PILOT = 0  # an extra manager, at whose holdings the pilot chains run, so that no walk's length depends on the batch
 SPARED = 0.25  # a single stock or sector may mix slowly without moving a team's mean
 MOST_MOVES, MOST_SWEEPS = 16_000, 250  # whichever is more
+HARD_FACTOR = 4  # times as many, under umbrellas
 LEAST_ALPHA = 1e-100
 MOST_RETRIES, SHARE_TOLERANCE = 6, 0.001
 
@@ -40,8 +42,9 @@ class RandomManagers:
         plain: Callable[[pd.Period], Floats],
     ) -> None:
         self._team, self._numbers, self._seed, self._moves = team, [PILOT, *numbers], seed, moves
-        self._scores, self._plain, self._lengths, self._reviews = scores, plain, list[WalkLength](), 0
-        self.facts = pd.DataFrame()
+        self._scores, self._plain, self._reviews = scores, plain, 0
+        self._lengths, self._hard_lengths = list[WalkLength](), list[WalkLength]()
+        self._is_hard, self.facts = False, pd.DataFrame()
 
     def __call__(self, month: Month, held: pd.DataFrame | None) -> pd.DataFrame:
         team, count = self._team, len(self._numbers)
@@ -58,7 +61,7 @@ class RandomManagers:
         length = self._length(law.sampler, starts[0], holdings[0], allowed[0], np.random.default_rng(states[0]))
         quarter = -(-(self._moves or length.moves) // 4)
         visited = law.drawn(
-            lambda sampler: sampler.walk(starts, holdings, allowed, states, 4, quarter),
+            lambda sampler: self._walker(sampler).walk(starts, holdings, allowed, states, 4, quarter),
             lambda: self._plain(month.month),
         )
         facts = {"manager": self._numbers, "over_budget": allowed > reach, "moves": 4 * quarter}
@@ -69,11 +72,25 @@ class RandomManagers:
     def _length(
         self, sampler: RebalanceSampler, start: Floats, held: Floats, reach: float, rng: np.random.Generator
     ) -> WalkLength:
+        """Unless most pilots mix, the team walks under umbrellas, which have pilots of their own."""
+
+        def pilot(walker: RebalanceSampler, factor: int) -> WalkLength:
+            most = self._moves or factor * max(MOST_MOVES, MOST_SWEEPS * sampler.sweep)
+            return find_walk_length(walker, start, held, reach, rng, MixingCriterion(SPARED, most))
+
+        if self._reviews == 1:  # the first purchase had no budget, so its pilots say little of the reviews
+            self._lengths, self._hard_lengths = [], []
         if self._reviews & (self._reviews - 1) == 0:  # at the first review, and then at 1, 2, 4, 8 and so on
-            criterion = MixingCriterion(SPARED, self._moves or max(MOST_MOVES, MOST_SWEEPS * sampler.sweep))
-            self._lengths.append(find_walk_length(sampler, start, held, reach, rng, criterion))
+            self._lengths.append(pilot(sampler, 1))
+            self._is_hard = 2 * sum(each.is_mixed for each in self._lengths) <= len(self._lengths)
+            if self._is_hard:
+                self._hard_lengths.append(pilot(self._walker(sampler), HARD_FACTOR))
         self._reviews += 1
-        return _usual(self._lengths[1:] or self._lengths)
+        # Under umbrellas a few reviews need far more than the rest, which a median would not see.
+        return _usual(self._hard_lengths, np.mean) if self._is_hard else _usual(self._lengths)
+
+    def _walker(self, sampler: RebalanceSampler) -> RebalanceSampler:
+        return sampler.under_umbrellas() if self._is_hard else sampler
 
 
 class Law:
@@ -129,10 +146,10 @@ class Law:
             raise InputError(f"The managers of {team.mandate!r} cannot trade in {self._month}. {error}") from None
 
 
-def _usual(lengths: list[WalkLength]) -> WalkLength:
-    """The median, since one pilot's estimate can be off by a factor of two."""
+def _usual(lengths: list[WalkLength], average: Callable[[list[int]], Any] = np.median) -> WalkLength:
+    """By default the median, since one pilot's estimate can be off by a factor of two."""
     return WalkLength(
-        int(np.median([each.moves for each in lengths])), 2 * sum(each.is_mixed for each in lengths) >= len(lengths)
+        int(average([each.moves for each in lengths])), 2 * sum(each.is_mixed for each in lengths) >= len(lengths)
     )
 
 

@@ -18,12 +18,14 @@ def walk_all(
     chain: ChainState,
     setup: Setup,
     held_slots: int,
+    heights: Floats,
     records: Floats,
     thin: int,
 ) -> None:
     """Walk from each of the (m, n) ``starts``, within a 1-norm of ``reach`` (m,) from its ``holdings``.
 
     ``records`` (m, r, n) is filled every ``thin`` moves, and the generators' ``states`` (m,) move on in place.
+    Each walk begins with umbrellas of these ``heights``.
     """
     for row in range(len(starts)):
         setup.limits.distance_limits[-1] = reach[row]
@@ -31,6 +33,8 @@ def walk_all(
             _favour(
                 holdings[row], setup.proposals.group, setup.proposals.candidates, setup.proposals.chance, held_slots
             )
+        for asset in range(len(heights)):
+            setup.umbrellas.heights[asset] = heights[asset]
         for asset in range(starts.shape[1]):
             chain.weights[asset], setup.limits.distance_centers[-1, asset] = starts[row, asset], holdings[row, asset]
         states[row] = run_exchange(chain, setup, states[row], records[row], thin)

@@ -1,5 +1,6 @@
 """One body and one law, at which any number of managers trade."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from randfolio.sampling.rebalancing.starts import starts_for, with_budget
 from randfolio.sampling.walks.exchange.kernel import Setup, state_of
 from randfolio.sampling.walks.exchange.running_sums import arrays_of
 from randfolio.sampling.walks.exchange.setup import CANDIDATE_SLOTS, listed_by, set_up
+from randfolio.sampling.walks.exchange.umbrella_design import with_umbrellas
 from randfolio.sampling.walks.exchange.walk import ExchangeWalk
 
 TRIES_A_MOVE = (8, 20, 0, 4, 0, 5, 6)  # by the kinds of positions.py. Under a spent budget, swaps do most of the work
@@ -54,6 +56,19 @@ class RebalanceSampler:
         self._monitor = Monitor(problem.system, problem.alpha if problem.is_dirichlet else problem.point, rng)
         self._pull = np.log(problem.alpha) if tilt is None else tilt
 
+    def under_umbrellas(self) -> "RebalanceSampler":
+        """The same law, by a walk whose moves take several times as long and carry names of a tiny alpha much further.
+
+        Such a name is seldom a candidate, so it now is by its weight at the body's centre, which is large if the limits
+        need it.
+        """
+        setup, other = with_umbrellas(self._setup), copy(self)
+        if setup.umbrellas.turns:
+            needed = np.square(self.problem.point / setup.umbrellas.tops) * (setup.umbrellas.heights > 0)
+            more, _ = listed_by(needed, self._held_slots)
+            other._setup = setup.proposing(candidates=np.r_[setup.proposals.candidates, more])
+        return other
+
     def starts(self, holdings: Floats, reach: Floats) -> tuple[Floats, Floats]:
         """See `starts_for`."""
         limits = arrays_of(with_budget(self.problem.system))  # the repair takes every row alike
@@ -66,7 +81,18 @@ class RebalanceSampler:
         setup, visited = self._own_setup(), np.empty((len(starts), records, starts.shape[1]))
         chain = state_of(np.empty(starts.shape[1]), setup)
         starts, holdings, reach = map(np.ascontiguousarray, (starts, holdings, reach))
-        walk_all(starts, holdings, reach, states, chain, setup, self._held_slots, visited, thin)
+        walk_all(
+            starts,
+            holdings,
+            reach,
+            states,
+            chain,
+            setup,
+            self._held_slots,
+            self._setup.umbrellas.heights,
+            visited,
+            thin,
+        )
         return visited
 
     def statistics(self, weights: Floats, held: Floats) -> Floats:
@@ -79,5 +105,9 @@ class RebalanceSampler:
         limits = limits._replace(
             distance_centers=limits.distance_centers.copy(), distance_limits=limits.distance_limits.copy()
         )
-        proposals = proposals._replace(candidates=proposals.candidates.copy(), chance=proposals.chance.copy())
-        return self._setup._replace(limits=limits, proposals=proposals)
+        own = {name: getattr(proposals, name).copy() for name in ("candidates", "chance", "group")}
+        umbrellas = self._setup.umbrellas
+        umbrellas = umbrellas._replace(
+            **{name: getattr(umbrellas, name).copy() for name in ("heights", "names", "groups")}
+        )
+        return self._setup._replace(limits=limits, umbrellas=umbrellas).proposing(**own)

@@ -1,9 +1,13 @@
 """A quadratic's load on portfolios that hold few names, without a product with its whole matrix."""
 
+import math
+
 import numpy as np
 
 from randfolio.arrays import Floats
 from randfolio.sampling.walks.compiling import compiled, inlined
+
+SMALL = 3e-4
 
 
 @inlined
@@ -20,6 +24,21 @@ def form_of(portfolio: Floats, matrix: Floats, negligible: float, names: np.ndar
             total += matrix[name, names[other]] * sizes[other]
         form += sizes[place] * (2 * total + matrix[name, name] * sizes[place])
     return form
+
+
+@inlined
+def is_within(portfolio: Floats, matrix: Floats, widest: float, names: np.ndarray, sizes: Floats) -> bool:
+    """Whether the form is at most 1. ``widest`` is at least the matrix's largest entry.
+
+    The larger weights mostly settle it, since the others change its root by at most their sum times that of ``widest``.
+    """
+    small = 0.0
+    for asset in range(len(portfolio)):
+        small += abs(portfolio[asset]) if abs(portfolio[asset]) <= SMALL else 0.0
+    root = math.sqrt(max(form_of(portfolio, matrix, SMALL, names, sizes), 0.0))
+    if abs(root - 1.0) > small * math.sqrt(widest):
+        return root < 1.0
+    return form_of(portfolio, matrix, 1e-16, names, sizes) <= 1.0
 
 
 @compiled

@@ -9,28 +9,27 @@ from numba import njit
 from randfolio.arrays import Floats, Ints
 from randfolio.sampling.walks.base import Chain
 from randfolio.sampling.walks.compiling import allocation_free
+from randfolio.sampling.walks.exchange.bursts import Bursts, Slots, run_burst, slots_for
 from randfolio.sampling.walks.exchange.positions import Proposals, Scratch, list_positions, trade_positions
 from randfolio.sampling.walks.exchange.reassignments import Reassignments, reassign_weights
 from randfolio.sampling.walks.exchange.running_sums import (
     MOST_WAITS,
     ConstraintArrays,
     RunningSums,
-    group_room,
     keep,
-    load_along_trade,
+    pair_room,
     recompute,
     record_if_inside,
     record_move,
     recount_pair,
     refresh_is_due,
-    row_room,
-    steps_to_ceiling,
     sums_for,
 )
 from randfolio.sampling.walks.exchange.shortlist import Shortlist, shortlist_for
 from randfolio.sampling.walks.exchange.small_weights import redraw_small_weights
+from randfolio.sampling.walks.exchange.umbrella import Umbrellas, are_free, cross_barriers, lowered_if_due, release
 from randfolio.sampling.walks.pair_law import redraw_pair, uniform
-from randfolio.sampling.walks.sparse_loads import form_of
+from randfolio.sampling.walks.sparse_loads import is_within
 
 RANDOM_PARTNER_SHARE = 0.1  # also what keeps the graph of partners connected
 HELD_PAIR_SHARE = 0.1
@@ -43,7 +42,8 @@ class Setup(NamedTuple):
     A round of `trade_positions` and `reassign_weights` follows every ``round_moves`` moves, unless that is 0.
     ``movable`` lists the assets that can move, group by group; an asset's group is ``group_size`` entries of it from
     ``proposals.group``. A ``tilt`` (n,) multiplies the density by exp(tilt @ weights); it is empty otherwise, and
-    always if there are rounds. Each round ends by redrawing the small weights of the ``watched`` names.
+    always if there are rounds. A round also redraws the small weights of the ``watched`` names, and may go on to
+    `cross_barriers` or `run_burst`.
     """
 
     limits: ConstraintArrays
@@ -55,6 +55,8 @@ class Setup(NamedTuple):
     tilt: Floats
     reassignments: Reassignments
     watched: Ints
+    umbrellas: Umbrellas
+    bursts: Bursts
 
     def proposing(self, **changes: Any) -> "Setup":
         return self._replace(proposals=self.proposals._replace(**changes))
@@ -68,6 +70,7 @@ class ChainState(NamedTuple):
     tree: Floats
     scratch: Scratch
     shortlist: Shortlist
+    slots: Slots
 
 
 def state_of(weights: Floats, setup: Setup) -> ChainState:
@@ -77,7 +80,8 @@ def state_of(weights: Floats, setup: Setup) -> ChainState:
     scratch = Scratch(
         np.zeros(1, np.int64), held, slots, np.zeros(rows, np.float32), np.empty(n, np.uint64), np.empty(n)
     )
-    return ChainState(weights, sums_for(setup.limits), tree, scratch, shortlist_for(setup.reassignments.sides))
+    shortlist = shortlist_for(setup.reassignments.sides)
+    return ChainState(weights, sums_for(setup.limits), tree, scratch, shortlist, slots_for(n, rows))
 
 
 def run_pairs(setup: Setup, chain: Chain, records: int, thin: int) -> Floats:
@@ -123,17 +127,24 @@ def _build_tree(tree: Floats, weights: Floats, group_start: Ints) -> None:
 
 @allocation_free
 def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Floats, thin: int) -> np.uint64:
-    """Move the chain in place, fill ``records`` (r, n) every ``thin`` moves, and return the generator's ``state``."""
-    limits, proposals, round_moves, by_weight, movable, group_size, tilt, reassignments, watched = setup
-    distance_centers, distance_limits, rules = limits.distance_centers, limits.distance_limits, limits.rules
+    """Move the chain in place, fill ``records`` (r, n) every ``thin`` moves, and return the generator's ``state``.
+
+    Moves do not count while a name is under an umbrella.
+    """
+    limits, proposals, round_moves, by_weight, movable, group_size, tilt, reassignments, watched, _, _ = setup
+    umbrellas, bursts = setup.umbrellas, setup.bursts
     alpha, partners, group_start = proposals.alpha, proposals.partners, proposals.group
-    lower, upper, n = limits.lower, limits.upper, len(limits.lower)
-    weights, sums, tree, scratch, shortlist = chain
-    loads, distances, until_round, record = sums.loads, sums.distances, round_moves, 0
+    lower, rules, n = limits.lower, limits.rules, len(limits.lower)
+    weights, sums, tree, scratch, shortlist, slots = chain
+    until_round, record, is_counted, debt = round_moves, 0, True, 0
     # The points at which a walk gets back inside have the law only if the rounds' timing is random.
     if len(limits.unwalked):
         state, phase = uniform(state)
         until_round = 1 + int(phase * round_moves)
+    widest = 0.0
+    for k in range(len(limits.unwalked)):
+        for asset in range(n):
+            widest = max(widest, limits.unwalked[k, asset, asset])
     keep(weights, records, 0)
     recompute(weights, limits, sums)
     _build_tree(tree, weights, group_start)
@@ -141,7 +152,10 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
     for stretch in range((1 + MOST_WAITS) * len(records)):
         if record == len(records):
             break
-        for _ in range(thin):
+        left = thin
+        for _ in range(MOST_WAITS * (thin + 100 * round_moves)):
+            if left == 0:
+                break
             if refresh_is_due(limits, sums):
                 recompute(weights, limits, sums)
             until_round -= 1
@@ -151,9 +165,16 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
                 state = trade_positions(weights, state, limits, sums, proposals, scratch)
                 if reassignments.tries:
                     state = reassign_weights(weights, state, limits, sums, proposals, reassignments, scratch, shortlist)
+                if umbrellas.turns:
+                    state = cross_barriers(weights, state, limits, sums, proposals, umbrellas, scratch)
+                    is_counted = are_free(umbrellas)
+                    debt = lowered_if_due(umbrellas, debt, is_counted)
                 if len(watched):
                     state = redraw_small_weights(weights, state, limits, sums, proposals, watched, scratch)
+                if len(bursts.kinds):
+                    state = run_burst(weights, state, limits, sums, proposals, bursts, scratch, slots)
                 _build_tree(tree, weights, group_start)
+            left -= is_counted
 
             state, first = uniform(state)
             state, kind = uniform(state)
@@ -173,19 +194,7 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
                 continue
 
             x, y = weights[i], weights[j]
-            forward, backward = row_room(limits, sums, i, j)
-            gain, loss = min(forward, upper[i] - x), min(backward, upper[j] - y)
-            if limits.memberships.shape[1] > 0:
-                gain, loss = min(gain, group_room(limits, sums, i, j)), min(loss, group_room(limits, sums, j, i))
-            for k in range(len(loads)):
-                slope, curve = load_along_trade(limits, sums, k, i, j, x, y)
-                forward, backward = steps_to_ceiling(limits, sums, k, slope, curve)
-                gain, loss = min(gain, forward), min(loss, backward)
-            for k in range(len(distance_limits)):
-                # |u + t| + |v - t| is the larger of |u + v| and |u - v + 2t|.
-                u, v = x - distance_centers[k, i], y - distance_centers[k, j]
-                room = max(distance_limits[k] - distances[k], 0.0) + abs(u) + abs(v)
-                gain, loss = min(gain, 0.5 * (room - u + v)), min(loss, 0.5 * (room + u - v))
+            gain, loss = pair_room(limits, sums, i, j, x, y)
             if len(tilt) > 0:  # a slice under the exponential is one more wall, on its falling side
                 state, level = uniform(state)
                 fall = -math.log(level) / abs(tilt[i] - tilt[j])
@@ -203,8 +212,13 @@ def run_exchange(chain: ChainState, setup: Setup, state: np.uint64, records: Flo
             if by_weight:
                 _set_leaf(tree, i, x_new)
                 _set_leaf(tree, j, y_new)
-        is_inside = True
+        is_inside = is_counted
         for k in range(len(limits.unwalked)):
-            is_inside &= form_of(weights, limits.unwalked[k], 1e-16, scratch.names, scratch.numbers) <= 1.0
-        record = record_if_inside(weights, limits, sums, records, record, stretch, is_inside)
+            is_inside &= is_within(weights, limits.unwalked[k], widest, scratch.names, scratch.numbers)
+        due, record = record, record_if_inside(weights, limits, sums, records, record, stretch, is_inside)
+        if record > due and not is_inside:  # it went back to its last record
+            for slot in range(len(umbrellas.names)):
+                release(umbrellas, proposals, slot)
+            is_counted = True
+            _build_tree(tree, weights, group_start)
     return state

@@ -160,7 +160,7 @@ def keeps_limits(
 
 
 @inlined
-def _is_under(level: float, first: float, power: float, second: float, other_power: float) -> bool:
+def is_under(level: float, first: float, power: float, second: float, other_power: float) -> bool:
     """``level < first**power * second**other_power``. Logarithms that are read off the bits mostly settle it."""
     rough = power * _rough_log(first) + other_power * _rough_log(second)
     error = 0.031 * (abs(power) + abs(other_power))
@@ -251,7 +251,7 @@ def trade_positions(
                     odds *= fewer / (fewer + 1)
                 odds = odds if added > 0 else 1.0 / odds
             state, level = uniform(state)
-            if not _is_under(level / odds, first, power, second, other_power):
+            if not is_under(level / odds, first, power, second, other_power):
                 continue
             if len(limits.rules) > 0 and not recount_pair(limits, sums, i, j, x, y, x_new, y_new):
                 continue

@@ -336,6 +336,26 @@ def steps_to_ceiling(
 
 
 @inlined
+def pair_room(limits: ConstraintArrays, sums: RunningSums, i: int, j: int, x: float, y: float) -> tuple[float, float]:
+    """The most that name i, at weight x, may gain from j, at y, and lose to it, but for the lower bounds and rules."""
+    forward, backward = row_room(limits, sums, i, j)
+    gain, loss = min(forward, limits.upper[i] - x), min(backward, limits.upper[j] - y)
+    if limits.memberships.shape[1] > 0:
+        gain, loss = min(gain, group_room(limits, sums, i, j)), min(loss, group_room(limits, sums, j, i))
+    for k in range(len(sums.loads)):
+        slope, curve = load_along_trade(limits, sums, k, i, j, x, y)
+        forward, backward = steps_to_ceiling(limits, sums, k, slope, curve)
+        gain, loss = min(gain, forward), min(loss, backward)
+    for k in range(len(sums.distances)):
+        # |u + t| + |v - t| is the larger of |u + v| and |u - v + 2t|.
+        u, v = x - limits.distance_centers[k, i], y - limits.distance_centers[k, j]
+        room = 0.5 * max(limits.distance_limits[k] - sums.distances[k], 0.0)
+        gain = min(gain, room + (max(-u, 0.0) + max(v, 0.0)))
+        loss = min(loss, room + (max(u, 0.0) + max(-v, 0.0)))
+    return gain, loss
+
+
+@inlined
 def record_move(limits: ConstraintArrays, sums: RunningSums, i: int, j: int, x: float, y: float, step: float) -> None:
     """Record that ``step`` moves from j to i, whose weights were y and x."""
     quadratics, n, width = limits.shapes.shape

@@ -1,12 +1,15 @@
 """How often the exchange walk tries each kind of pair trade, and on which names. Nothing here changes the law."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from randfolio.arrays import Floats, Ints
+from randfolio.geometry.system import System
 from randfolio.sampling.diagnostics import largest_names
 from randfolio.sampling.problem import Problem
+from randfolio.sampling.walks.exchange.burst_design import SWEEPS, bursts_of, suits_bursts
 from randfolio.sampling.walks.exchange.kernel import Setup
 from randfolio.sampling.walks.exchange.partners import MATCHINGS, choose_partners
 from randfolio.sampling.walks.exchange.positions import Proposals
@@ -14,12 +17,16 @@ from randfolio.sampling.walks.exchange.reassignments import Reassignments
 from randfolio.sampling.walks.exchange.running_sums import arrays_of
 from randfolio.sampling.walks.exchange.screen import screen_of
 from randfolio.sampling.walks.exchange.shortlist import sides_of
+from randfolio.sampling.walks.exchange.umbrella import Umbrellas
 
 TRIES_A_MOVE = (18, 14, 14, 10, 8, 20, 6)  # by the kinds of positions.py
+TRIES_BESIDE_BURSTS, REASSIGNMENTS_BESIDE_BURSTS = (2, 0, 4, 0, 2, 22, 0), 1.25
+BURST_STRETCH = 4 / 3  # of a round, so that a move takes about as long as without
 LEAST_POSITION = 0.1  # of a typical position
 USUAL_POSITION, LARGEST_POSITION = 0.02, 0.12  # before any draw is seen, and at most
 CANDIDATE_SLOTS = 8  # for each name, on average
 SLOW_SLOTS = 1000
+SELDOM_HELD = 0.03  # a group with less alpha
 SPARSE_ALPHA = 0.05  # with less, a name is negligible a tenth of the time or more
 
 
@@ -65,10 +72,11 @@ def set_up(problem: Problem, rng: np.random.Generator, matchings: int = MATCHING
     )
     no_sides = sides_of(limits, np.empty(0, dtype=np.int64), np.empty(0, dtype=bool))
     no_reassignments = Reassignments(no_sides, 0, 0.0, 0.0, 0.0, 0.0, proposals.slow, proposals.slow_chance)
-    by_weight, no_tilt, watched = problem.is_dirichlet, np.empty(0), np.flatnonzero(_is_large(alpha))
-    return Setup(
-        limits, proposals, int(round_moves), by_weight, movable, sizes[groups], no_tilt, no_reassignments, watched
-    )
+    by_weight, no_tilt, watched = problem.is_dirichlet, np.empty(0), _watched(system, alpha)
+    no_names = np.empty(0, dtype=np.int64)
+    no_umbrellas = Umbrellas(0, 0, 0, 0, no_tilt, no_tilt, no_tilt, no_tilt, no_names, no_names)
+    rest = no_tilt, no_reassignments, watched, no_umbrellas, bursts_of(limits, proposals, no_names, 1.0)
+    return Setup(limits, proposals, int(round_moves), by_weight, movable, sizes[groups], *rest)
 
 
 def focus_of(setup: Setup, visited: Floats) -> dict[str, Any]:
@@ -101,6 +109,26 @@ def rematched(setup: Setup, problem: Problem, visited: Floats, rng: np.random.Ge
     seen = visited[:, ::2].reshape(-1, visited.shape[2])
     partners = choose_partners(problem.system, problem.alpha, problem.groups, rng, seen)
     return setup.proposing(partners=partners)
+
+
+def with_bursts(setup: Setup, visited: Floats) -> Setup:
+    """Bursts take over from most tries and reassignments, where the rows are tight enough for the latter."""
+    limits, proposals, seen = setup.limits, setup.proposals, visited[:, -1]
+    if not setup.reassignments.tries or not suits_bursts(limits, proposals, seen):
+        return setup
+    moves, typical = math.ceil(BURST_STRETCH * setup.round_moves), float(np.square(seen).sum() / seen.sum())
+    return setup._replace(
+        round_moves=moves,
+        reassignments=setup.reassignments._replace(tries=math.ceil(REASSIGNMENTS_BESIDE_BURSTS * moves)),
+        bursts=bursts_of(limits, proposals, np.array(SWEEPS), typical),
+    ).proposing(tries=moves * np.array(TRIES_BESIDE_BURSTS))
+
+
+def _watched(system: System, alpha: Floats) -> Ints:
+    """The names whose tiny weights decide a statistic's rank: the largest, and those of groups often left empty."""
+    groups = (rows := system.rows.bands.main.matrix)[np.isin(rows, (0, 1)).all(axis=1)]
+    shares = np.where(groups[groups @ alpha < SELDOM_HELD].any(axis=0), alpha, 0)
+    return np.flatnonzero(_is_large(alpha) | _is_large(shares))
 
 
 def _is_large(alpha: Floats) -> np.ndarray:

@@ -82,6 +82,26 @@ def lowest_bit(typing: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda context, builder, _, given: builder.cttz(given[0], ir.IntType(1)(0))
 
 
+@intrinsic
+def all_up_to(typing: Any, vector: Any, limit: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        over = builder.fcmp_ordered(">", arguments[0], _as_vector(context, builder, arguments[1], limit, vector))
+        return builder.icmp_unsigned("==", builder.bitcast(over, ir.IntType(SIMD_WIDTH)), ir.IntType(SIMD_WIDTH)(0))
+
+    return types.boolean(vector, limit), generate
+
+
+@intrinsic
+def magnitude(typing: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = vector.dtype.bitwidth
+        words = ir.VectorType(ir.IntType(bits), SIMD_WIDTH)
+        unsigned = builder.and_(builder.bitcast(arguments[0], words), words([2 ** (bits - 1) - 1] * SIMD_WIDTH))
+        return builder.bitcast(unsigned, arguments[0].type)
+
+    return vector(vector), generate
+
+
 def _elementwise(combine: Callable[[Any, Any, Any], Any]) -> Any:
     """Either side may be a single number."""
 

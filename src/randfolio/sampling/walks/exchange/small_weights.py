@@ -8,7 +8,7 @@ import numpy as np
 
 from randfolio.arrays import Floats, Ints
 from randfolio.sampling.walks.compiling import allocation_free
-from randfolio.sampling.walks.exchange.positions import NEGLIGIBLE, Proposals, Scratch, keeps_limits
+from randfolio.sampling.walks.exchange.positions import NEGLIGIBLE, Proposals, Scratch, is_under, keeps_limits
 from randfolio.sampling.walks.exchange.running_sums import ConstraintArrays, RunningSums, record_move, recount_pair
 from randfolio.sampling.walks.pair_law import UNDERFLOW, small_weight, two_places, uniform
 
@@ -43,7 +43,7 @@ def redraw_small_weights(
         moves_sums = abs(y_new - y) > NEGLIGIBLE
         if moves_sums:
             state, level = uniform(state)
-            if level > (x_new / x) ** (proposals.alpha[i] - 1.0):
+            if not is_under(level * x_new / x, x_new / x, proposals.alpha[i], 1.0, 0.0):
                 continue
             if not keeps_limits(limits, sums, len(sums.distances), i, j, x, y, y_new - y):
                 continue

@@ -1,4 +1,4 @@
-"""The exchange walk: moves that trade weight between a few names. See docs/walks.md."""
+"""The exchange walk: moves that trade weight between a few names. See docs/walk-internals.md."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,7 +14,14 @@ from randfolio.sampling.walks.exchange.baskets import run_baskets
 from randfolio.sampling.walks.exchange.kernel import run_pairs
 from randfolio.sampling.walks.exchange.reassignment_design import aimed, with_reassignments
 from randfolio.sampling.walks.exchange.running_sums import arrays_of, sums_for
-from randfolio.sampling.walks.exchange.setup import focus_of, rematched, set_up, trades_positions, tries_a_move
+from randfolio.sampling.walks.exchange.setup import (
+    focus_of,
+    rematched,
+    set_up,
+    trades_positions,
+    tries_a_move,
+    with_bursts,
+)
 from randfolio.sampling.walks.exchange.tangents import under_tangents
 
 EMPTYING_SWEEPS = 4
@@ -33,7 +40,7 @@ class Stage(NamedTuple):
     least_inside: float = 1.0
 
 
-FOCUS, FIRST_FIT = Stage(refits=False), Stage(refits=True, least_inside=0.5)
+FOCUS, FIRST_FIT = Stage(refits=False), Stage(refits=True, least_inside=0.3)
 LATE_FIT = Stage(refits=True, least_inside=0.2)  # a walk this slow mostly needs fewer moves under a plane
 WARM_UP = (FOCUS, FIRST_FIT, FOCUS, FOCUS, FOCUS, LATE_FIT)  # and FOCUS from then on
 
@@ -75,12 +82,12 @@ class ExchangeWalk(Walk):
 
 
 class _Pairs:
-    """``setup`` is fitted from ``_plain``, which has no tangent plane and no reassignments."""
+    """``_plain`` has no tangent plane and no reassignments, ``_fitted`` may have, and ``setup`` may add bursts."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng, self._stages, self.inside_share = problem, rng, iter(WARM_UP), 1.0
         self._plain = set_up(problem, rng, FIRST_MATCHINGS) if trades_positions(problem) else set_up(problem, rng)
-        self.setup = self._plain
+        self.setup = self._fitted = self._plain
         self.sweep = 400 // int(tries_a_move(problem).sum()) if self.setup.round_moves else problem.system.n
 
     def make_sparse(self, chain: Chain) -> None:
@@ -93,12 +100,13 @@ class _Pairs:
             return
         problem, visited, rng, stage = self._problem, np.stack(stretch), self._rng, next(self._stages, FOCUS)
         focus = focus_of(self.setup, visited)
-        self._plain, fitted = self._plain.proposing(**focus), self.setup.proposing(**focus)
+        self._plain, fitted = self._plain.proposing(**focus), self._fitted.proposing(**focus)
         if stage.refits:
             matched = rematched(self._plain, problem, visited, rng)
             loose, self.inside_share = under_tangents(matched, problem.system, visited, stage.least_inside, rng)
             fitted = with_reassignments(loose, visited, rng)
-        self.setup = aimed(fitted)
+        self._fitted = aimed(fitted)
+        self.setup = with_bursts(self._fitted, visited)
 
     def advance(self, chain: Chain, records: int, thin: int) -> Floats:
         """A point outside is not recorded, so points are looked at that much more often."""
