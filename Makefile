@@ -95,7 +95,7 @@ benchmark-managers: install
 	$(BIN)/python tests/benchmarks/manager_errors.py $(ARGS)
 
 benchmark-judge: install
-	$(BIN)/python tests/benchmarks/judge_calibration.py $(ARGS)
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/judge_calibration.py $(ARGS)
 
 benchmark-strategy: install
 	$(BIN)/python tests/benchmarks/strategy_checks.py $(ARGS)

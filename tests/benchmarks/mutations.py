@@ -12,7 +12,6 @@ from importlib import import_module
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
-import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
@@ -46,10 +45,9 @@ def pytest_status(faults, arguments):
 
 
 def load_libraries():
-    """So that no try pays for imports and kernels. None of it has a fault put in."""
+    """So that no try pays for these imports. Our own modules wait, since a fault goes in as each is loaded."""
     for name in ("pandas", "pyarrow.parquet", "scipy.stats", "cvxpy", "statsmodels.api", "matplotlib.figure"):
         import_module(name)
-    rf.rebalance(rf.Body(9, [rf.Bounds(0, 0.5)]), np.eye(9)[:2], max_turnover=0.8, alpha=0.5, seed=1)
 
 
 def main():
