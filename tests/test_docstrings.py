@@ -13,11 +13,7 @@ from numpydoc.validate import validate
 import randfolio as rf
 
 # Names whose docstrings are not yet in this form, with their methods.
-EXEMPT = {
-    "Month",
-    "Rebalanced",
-    "rebalance",
-}
+EXEMPT = {"Month"}
 # Calls return these, so their docstrings give attributes in place of a constructor's parameters.
 RETURNED = {"Check", "Diagnostics", "Draws", "Month", "Outcome", "Panel", "Rebalanced", "StoredMonth", "StudyResults"}
 # numpydoc's checks that do not apply: a summary on a line below the quotes, a longer description, and See Also.
