@@ -216,7 +216,7 @@ warm_worker: true
 
 # The made-up market of data.source: synthetic.
 synthetic:
-  stocks: 300
+  stocks: 280
   start: "1995-01"
   end: "2022-12"
   study_start: "2017-01" # keeps the first run short; used when neither end of the period is set

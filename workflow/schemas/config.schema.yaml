@@ -918,7 +918,7 @@ $defs:
   Synthetic:
     additionalProperties: false
     properties:
-      stocks: {default: 300, maximum: 100000, minimum: 10, title: Stocks, type: integer}
+      stocks: {default: 280, maximum: 100000, minimum: 10, title: Stocks, type: integer}
       start: {default: 1995-01, pattern: '^(1[7-9]|2[01])\d\d-(0[1-9]|1[0-2])$', title: Start, type: string}
       end: {default: 2022-12, pattern: '^(1[7-9]|2[01])\d\d-(0[1-9]|1[0-2])$', title: End, type: string}
       study_start:

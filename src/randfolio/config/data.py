@@ -111,7 +111,7 @@ class Premia(Section):
 
 
 class Synthetic(Section):
-    stocks: Annotated[int, *count_from(10, 100_000)] = 300
+    stocks: Annotated[int, *count_from(10, 100_000)] = 280
     start: Month = "1995-01"
     end: Month = "2022-12"
     study_start: OptionalMonth = setting(

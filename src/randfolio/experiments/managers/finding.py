@@ -12,10 +12,11 @@ from randfolio.report.wording import how_often, margin, percent
 from randfolio.stats.hac import LEAST_MONTHS
 
 STILL_MOVING = 3  # standard errors
+WHO = "Random managers keep a mandate and trade by chance. Plain ones favour no stock; leaning ones favour one factor."
 
 
 def finding(results: Results) -> str:
-    return "\n".join([strategy.finding(results, "factor_"), *leanings(results)])
+    return "\n".join([strategy.finding(results, "factor_"), WHO, *leanings(results)])
 
 
 def leanings(results: Results) -> list[str]:
