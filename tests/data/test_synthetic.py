@@ -43,6 +43,15 @@ def test_it_has_the_features_of_a_stock_market():
     assert correlations[same & (correlations < 0.999)].mean() > correlations[~same].mean() + 0.015 > 0.15
 
 
+def test_caps_that_revert_stay_near_their_firms_own_level():
+    def drift(reversion):
+        known = synthetic_panel(40, "2019-01", "2020-12", 1, {}, reversion).characteristics
+        sizes = known.pivot(index="date", columns="asset", values="size")
+        return (sizes.iloc[-1] - sizes.iloc[0]).std()
+
+    assert drift(settings().synthetic.cap_reversion) < drift(0.01) / 2
+
+
 def six_years(stocks, seed, premia):
     """The benchmark's monthly returns in the default period, and their cap-weighted slopes on each factor, a year."""
     market, found = Market(synthetic_panel(stocks, "2016-01", "2022-12", seed, premia)), []

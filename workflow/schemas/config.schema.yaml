@@ -929,6 +929,8 @@ $defs:
         description: keeps the first run short; used when neither end of the period is set
         title: Study Start
       seed: {default: 1, minimum: 0, title: Seed, type: integer}
+      cap_reversion: {default: 0.3, description: 'of a cap''s gap to its firm''s own level, each month; 0.01 is realistic,
+          and forces more sales', maximum: 1, minimum: 0, title: Cap Reversion, type: number}
       premia: {$ref: '#/$defs/Premia', description: 'a year, for each unit of score; larger and steadier than real ones, so
           that six years show them'}
     title: Synthetic

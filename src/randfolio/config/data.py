@@ -118,6 +118,9 @@ class Synthetic(Section):
         "2017-01", "keeps the first run short; used when neither end of the period is set"
     )
     seed: Whole = 1
+    cap_reversion: Annotated[float, Field(ge=0, le=1), wanted("a share from 0 to 1")] = setting(
+        0.3, "of a cap's gap to its firm's own level, each month; 0.01 is realistic, and forces more sales"
+    )
     premia: Premia = Field(
         default_factory=Premia,
         description="a year, for each unit of score; larger and steadier than real ones, so that six years show them",

@@ -66,14 +66,17 @@ _STEMS = ["".join(parts) for parts in product(
 _ENDINGS = ["Corp", "Group", "Holdings", "Industries", "Systems"]
 
 
-def synthetic_panel(stocks: int, start: str, end: str, seed: int, premia: Mapping[str, float]) -> Panel:
+def synthetic_panel(
+    stocks: int, start: str, end: str, seed: int, premia: Mapping[str, float], cap_reversion: float = 0.01
+) -> Panel:
     """Weekday returns of ``stocks`` listed companies from month ``start`` to ``end``.
 
     ``premia`` gives, for the factors in `PLANTED`, the slope of a year's expected return on the factor's score at the
-    previous month's end, by cap among the large stocks. A factor that it leaves out has a slope of 0.
+    previous month's end, by cap among the large stocks. A factor that it leaves out has a slope of 0. Each month,
+    issues and buybacks close the share ``cap_reversion`` of the gap between a cap and its firm's own level.
     """
     rng = np.random.default_rng(seed)
-    market = _Market(stocks, rng)
+    market = _Market(stocks, rng, cap_reversion)
     planted = np.zeros(len(PLANTED))
     planted[[list(PLANTED).index(factor) for factor in premia]] = list(premia.values())
     months = [
@@ -139,8 +142,8 @@ def _shocks(rng: np.random.Generator, days: int, count: int) -> Floats:
 class _Market:
     """A fixed number of listings. A company that delists is replaced by a new one the next month."""
 
-    def __init__(self, stocks: int, rng: np.random.Generator) -> None:
-        self.rng, self.stocks = rng, stocks
+    def __init__(self, stocks: int, rng: np.random.Generator, reversion: float) -> None:
+        self.rng, self.stocks, self.reversion = rng, stocks, reversion
         self.sector_of = np.empty(0, dtype=np.int64)  # of every company so far
         self.company = np.zeros(stocks, dtype=np.int64)
         self.traits = np.zeros((stocks, len(TRAITS)))
@@ -181,7 +184,7 @@ class _Market:
         # Issues and buybacks pull caps back, or a few names would soon be the whole market. The premium is paid out,
         # or large stocks would come to be those with high scores.
         self.age += 1
-        self.log_cap = self.log_cap - premium / 12 - 0.01 * (self.log_cap - self.log_cap.mean() - self.anchor)
+        self.log_cap = self.log_cap - premium / 12 - self.reversion * (self.log_cap - self.log_cap.mean() - self.anchor)
         self._list(leaving, self.log_cap.mean())
         return traded, known.drop(index=leaving)
 
