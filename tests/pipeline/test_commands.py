@@ -86,13 +86,16 @@ def test_a_folder_of_filings_is_ranked_and_one_filer_gets_its_own_page(fresh):
     (fresh / "ids.csv").write_text(f"asset,cusip\nS001,{made.A}\nS002,{made.B}\nS003,{made.C}\n")
     for cik, name in enumerate(["Acme", "Zenith"], 1):
         (folder := fresh / "filings" / name / "13F-HR").mkdir(parents=True)
-        text = made.submission(made.ROWS[cik:], cik, "2011-02-14", period="2010-12-31", name=name, cik=cik)
+        text = made.submission(
+            [*made.ROWS[cik:], made.row(made.D, 100)], cik, "2011-02-14", period="2010-12-31", name=name, cik=cik
+        )
         (folder / "full-submission.txt").write_text(text)
     ids = {"identifiers": {"path": "ids.csv"}}
     assert "None of the 2 funds can be judged" in randfolio(fresh, "judge", "filings", **ids)
     assert "This is Zenith, one of 2" in randfolio(fresh, "judge", "filings", "--fund", "Zenith", **ids)
     both, one = (rf.load_results(fresh / "out/funds" / name).tables for name in ("filings", "filings-Zenith"))
     assert one["judge_months"]["return"].tolist() == pytest.approx(FRAMES["ret"]["S003"][12:].tolist())
+    assert one["judge_unknown"]["asset"].tolist() == [made.D]
     assert both["judge_funds"]["return"][1] == pytest.approx(one["judge_funds"]["return"][0])
 
 

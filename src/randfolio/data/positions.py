@@ -67,8 +67,11 @@ def read_positions(
         if chosen.any():
             shown = rows["written"][chosen].replace("", "(no name)").unique()
             reading.note(f"{table.short_name}: {listing(shown, 5)} {outcome}.")
+    own = rows["written"].replace("", "(no name)")
+    for code in (rows[each] for each in ("isin", "cusip") if each in rows):  # by which the user could link it
+        own = own.mask(is_unnamed & (code != ""), code)
     rows = rows.assign(
-        asset=ids.where(ids.notna(), rows["written"].replace("", "(no name)")).astype("str"),
+        asset=ids.where(ids.notna(), own).astype("str"),
         kind=kinds.mask(is_cash | is_idle, CASH),
     )
     _warn_of_others(rows, labels, table, reading)

@@ -36,18 +36,18 @@ def finding(results: Results) -> str:
 def _luck(results: Results) -> str:
     fund, facts = results.tables["judge_funds"].iloc[0], results.tables["judge_summary"].iloc[0]
     return (
-        f"The fund's record {_RECORDS[facts['verdict']]} luck. It earned {percent(fund['return'])} a year before "
-        f"costs. Its gain over the average of {facts['rivals']} random rivals, which hold and trade as it does, is "
-        f"{percent(fund['gain'])} a year, {interval(fund)}. At the fund's own risk, the chance that luck gives a gap "
-        f"as large, either way, is {chance(facts['p_value'])}. The smallest true gain that this record would have "
-        f"shown four times in five is {percent(fund['detectable_gain'])} a year"
+        f"The fund's record {_RECORDS[facts['verdict']]} luck. Over {results.months_judged} months it earned "
+        f"{percent(fund['return'])} a year before costs. Its gain over the average of {facts['rivals']} random rivals, "
+        f"which hold and trade as it does, is {percent(fund['gain'])} a year, {interval(fund)}. At the fund's own "
+        f"risk, the chance that luck gives a gap as large, either way, is {chance(facts['p_value'])}. The smallest "
+        f"true gain that this record would have shown four times in five is {percent(fund['detectable_gain'])} a year"
         + (", so a smaller skill is not ruled out." if facts["verdict"] == "luck" else ".")
     )
 
 
 def _alpha(results: Results) -> str:
     fund, models = results.tables["judge_funds"].iloc[0], results.tables["judge_alphas"]["model"]
-    earned = f"The fund earned {percent(fund['return'])} a year."
+    earned = f"Over {results.months_judged} months the fund earned {percent(fund['return'])} a year."
     if models.empty:
         return f"{earned} {fund['reason']}"
     return (
