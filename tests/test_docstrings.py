@@ -12,8 +12,6 @@ from numpydoc.validate import validate
 
 import randfolio as rf
 
-# Names whose docstrings are not yet in this form, with their methods.
-EXEMPT = {"Month"}
 # Calls return these, so their docstrings give attributes in place of a constructor's parameters.
 RETURNED = {"Check", "Diagnostics", "Draws", "Month", "Outcome", "Panel", "Rebalanced", "StoredMonth", "StudyResults"}
 # numpydoc's checks that do not apply: a summary on a line below the quotes, a longer description, and See Also.
@@ -23,7 +21,7 @@ INTERNAL = {"parts"}  # how a limit tells a body of itself
 
 def public(module=rf):
     """Each public function, class, method and property, under its full name."""
-    for name in sorted(set(module.__all__) - EXEMPT):
+    for name in sorted(module.__all__):
         found, path = getattr(module, name), f"{prefix(module)}.{name}"
         if inspect.ismodule(found):
             yield from public(found)

@@ -17,10 +17,27 @@ from randfolio.market.formation import Formation
 
 
 class Month:
-    """What was known at the last close before ``month``, in which a portfolio bought then first earns.
+    """What was known at the last close before a month, in which a portfolio bought then first earns.
 
-    Everything is labelled by asset, in the order of ``assets``, and is a copy that you may change. The costly parts
-    are worked out on first use, by the ``loaders`` named body, costs, returns, risk, signal, holdings and limits.
+    `Study.month` gives one, and so does `Study.strategy` to your function. Everything is labelled by asset, in the
+    order of ``assets``, and is a copy that you may change. The costly parts are worked out on first use.
+
+    Attributes
+    ----------
+    month : pandas.Period
+        The month in which returns are earned.
+    assets : pandas.Index
+        The stocks of its universe.
+
+    Examples
+    --------
+    >>> import randfolio as rf
+    >>> market = {"stocks": 20, "start": "2015-01", "end": "2020-03", "study_start": None}
+    >>> month = rf.Study(settings={"synthetic": market, "mandates": ["long_only"]}).month("2020-02")
+    >>> str(month.returns.index[-1].date())
+    '2020-01-31'
+    >>> float(month.benchmark.sum().round(9))
+    1.0
     """
 
     def __init__(
@@ -42,10 +59,12 @@ class Month:
 
     @cached_property
     def sectors(self) -> pd.Series:
+        """Each stock's sector."""
         return self._formation.sectors.copy()
 
     @cached_property
     def market_caps(self) -> pd.Series:
+        """Each stock's market cap at that close, in dollars."""
         return self._formation.listed["market_cap"].reindex(self.assets).copy()
 
     @cached_property
@@ -102,9 +121,32 @@ class Month:
         return self._load("holdings") if "holdings" in self._loaders else None
 
     def constraints(self, weights: Any) -> list[Any]:
-        """The mandate's convex limits as cvxpy constraints, on a variable in the order of ``benchmark``.
+        """Give the mandate's convex limits as cvxpy constraints.
 
-        They keep it fully invested. In a strategy they have the turnover budget too, widened if the limits need more.
+        They keep the fund fully invested. In a strategy they have the turnover budget too, widened if the limits need
+        more.
+
+        Parameters
+        ----------
+        weights : cvxpy.Variable of shape (n,)
+            The weights to buy, as shares of the fund, in the order of ``benchmark``.
+
+        Returns
+        -------
+        list of cvxpy constraints
+            Limits that are not convex, such as UCITS's, are left out.
+
+        Examples
+        --------
+        >>> import cvxpy as cp
+        >>> import randfolio as rf
+        >>> market = {"stocks": 20, "start": "2015-01", "end": "2020-03", "study_start": None}
+        >>> mandates = {"dmf": None, "capped": {"max_weight": 0.25}}
+        >>> month = rf.Study(settings={"synthetic": market, "mandates": mandates}).month("2020-02")
+        >>> w = cp.Variable(len(month.benchmark))
+        >>> _ = cp.Problem(cp.Maximize(month.scores["value"].to_numpy() @ w), month.constraints(w)).solve(cp.CLARABEL)
+        >>> float(w.value.max().round(3))
+        0.25
         """
         if getattr(weights, "shape", None) != (len(self.assets),):
             raise InputError(f"constraints takes cvxpy.Variable({len(self.assets)}), with one weight for each asset.")

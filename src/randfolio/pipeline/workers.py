@@ -31,6 +31,8 @@ PRELOADED = ("pyarrow.dataset", "scipy.optimize", "randfolio.pipeline.disk", *_S
 LATER = ("scipy.stats", "statsmodels.regression.linear_model", "matplotlib.figure", "randfolio.pipeline.report")
 # Each month makes and drops arrays of some megabytes. By default glibc hands them back, and faults them in again.
 ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+# A process that forks must have no other thread. Arrow's allocator would start one.
+ALLOCATOR |= {"JE_ARROW_MALLOC_CONF": "background_thread:false"}
 
 
 def start(writes_pages: bool) -> None:
@@ -62,6 +64,7 @@ def hand_over(function: Callable[..., None], *arguments: Any) -> None:
 
 def _serve(listener: socket.socket, later: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.modules["polars"] = None  # type: ignore[assignment]  # statsmodels would import it, and it starts threads
     for name in PRELOADED:
         import_module(name)
     gc.freeze()  # or each worker's collections would walk, and so copy, all that was imported
@@ -73,6 +76,7 @@ def _serve(listener: socket.socket, later: list[str]) -> None:
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 listener.close()
+                del sys.modules["polars"]  # a user's strategy may want it
                 _work(connection)
         os.waitpid(-1, os.WNOHANG)
     with suppress(ChildProcessError):
