@@ -186,6 +186,6 @@ def test_sums_get_more_points_than_the_draws_and_more_with_effort_but_keep_to_th
     (plain, points), (longer, more), (wanting, wanted) = run(), run(effort=4), run(wanted=1e9)
     np.testing.assert_array_equal(plain.weights, longer.weights)
     assert points >= 1900 and more / points == pytest.approx(4, rel=0.1)
-    assert wanted / points == pytest.approx(1.6 if walk == "exchange" else 1, rel=0.05)
+    assert wanted / points == pytest.approx(2 if walk == "exchange" else 1, rel=0.05)
     assert wanting.run.moves <= longer.run.moves and longer.run.moves > 2 * plain.run.moves
     assert 0.9 * 2 * plain.run.moves < run(2 * plain.run.moves, effort=4)[0].run.moves <= 2 * plain.run.moves

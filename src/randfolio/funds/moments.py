@@ -15,7 +15,7 @@ from randfolio.store import Store
 
 MOST_ASSETS = 2000  # beyond it the products would outweigh the walk, and the draws serve instead
 MOST_ROWS = 100
-WORTH_A_DRAW = 4.5  # the sums should be worth so many independent portfolios for each that is stored
+WORTH_A_DRAW = 5.5  # the sums should be worth so many independent portfolios for each that is stored
 STEP_IN_ERRORS = 2  # of a correlation. Rounding adds a third to the Monte Carlo variance, and far less along the rows
 COARSEST_FROM = 300  # stocks. Fewer take little room, and are rounded more finely
 ROWS_FINER = 4

@@ -21,7 +21,7 @@ MOST_ROUNDS = 64
 LAGGING = 8
 SUMMED_PER_RECORD = 3  # a covariance mixes several times as fast as the slowest statistic
 SUMMED_AT_ONCE = 1500
-LONGEST_EXTENSION = 0.6  # as a share of the work that the draws took
+LONGEST_EXTENSION = 1.0  # as a share of the work that the draws took
 # From a number of records and their spacing to each chain's weights, and the monitor's trace of them all.
 Advance = Callable[[int, int], tuple[list[Floats], Floats]]
 
