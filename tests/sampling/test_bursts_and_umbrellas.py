@@ -1,5 +1,7 @@
 """Bursts and umbrellas against exact laws, each by itself and within its walk."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -158,22 +160,19 @@ def test_an_umbrella_that_is_far_too_high_lets_its_name_go(monkeypatch):
     assert (needed_name(12, 300) > 0.02).any()
 
 
-def test_a_team_walks_under_umbrellas_unless_most_of_its_pilots_mix(monkeypatch):
-    plain = RebalanceSampler(rf.Body(5, [rf.Bounds(0, 0.4)]), [1e-5, 1e-5, 1, 1, 1])
-    mixes, limits = iter([False, True, False, False, True, True, True]), []
+@pytest.mark.parametrize(("lean", "moves"), [(0, [100, 400, 650, 900]), (2, [100, 400, 650, 966])])
+def test_a_team_that_leans_walks_under_umbrellas(monkeypatch, lean, moves):
+    plain, limits = RebalanceSampler(rf.Body(5, [rf.Bounds(0, 0.4)]), [1e-5, 1e-5, 1, 1, 1]), []
 
     def pilot(sampler, start, held, reach, rng, criterion):
         limits.append(criterion.most_moves)
-        return WalkLength(100, next(mixes)) if sampler is plain else WalkLength(10 * len(limits) ** 2, True)
+        assert (sampler._setup.umbrellas.turns > 0) == bool(lean)
+        return WalkLength(100 * len(limits) ** 2, True)
 
     monkeypatch.setattr(managers, "find_walk_length", pilot)
-    rule, seen = managers.RandomManagers(None, [1], 1, None, None, None), []
-    for _ in range(33):
-        length = rule._length(plain, None, None, 1.0, None)
-        seen.append((length.moves, length.is_mixed, rule._walker(plain)._setup.umbrellas.turns > 0))
-    plainly, hard = (100, True, False), [(moves, True, True) for moves in (40, 250, 370, 516)]
-    assert seen == [hard[0], plainly, *[hard[1]] * 2, *[hard[2]] * 4, *[hard[3]] * 8, *[plainly] * 17]
-    assert limits[:3] == [16_000, 64_000, 16_000]
+    rule = managers.RandomManagers(SimpleNamespace(lean=lean), [1], 1, None, None, None)
+    assert [rule._length(plain, None, None, 1.0, None).moves for _ in range(6)] == [*moves[:3], *moves[2:], moves[3]]
+    assert limits == [64_000 if lean else 16_000] * 4
 
 
 def test_no_umbrella_opens_under_a_size_rule():

@@ -106,7 +106,7 @@ def _cautions_on_paths(results: Results) -> list[str]:
     ]:
         found.append(
             f"Another seed could change the verdict on {', and on '.join(cases)}. "
-            "Four times as many sampling.portfolios would halve the seed's effect."
+            "Set inference.max_monte_carlo_se to walk on until the seed matters less."
         )
     for mandate in results.mandates:
         drawn, name = results.rows("diagnostics", mandate=mandate), results.label(mandate)

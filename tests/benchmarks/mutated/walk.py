@@ -11,7 +11,7 @@ BURSTS, UNCHECKED, BARRIER, TEAM, CAP = (
         "bursts_keep_the_law_by_themselves",
         "no_burst_runs_under_a_limit_that_it_would_not_check",
         "umbrellas_carry_a_name_across_a_barrier_that_stops_the_plain_walk",
-        "a_team_walks_under_umbrellas_unless_most_of_its_pilots_mix",
+        "a_team_that_leans_walks_under_umbrellas",
         "the_larger_weights_never_decide_wrongly_on_a_cap",
     )
 )
@@ -35,8 +35,8 @@ FAULTS = {
     ],
     "sampling/walks/sparse_loads.py": [("> small * math.sqrt(widest)", "> -small * math.sqrt(widest)", CAP)],
     "funds/rules/managers.py": [
-        ("in self._lengths) <= len(", "in self._lengths) < len(", TEAM),
-        ("_usual(self._hard_lengths, np.mean)", "_usual(self._hard_lengths)", TEAM),
-        ("self._lengths, self._hard_lengths = [], []", "self._lengths = []", TEAM),
+        ("under_umbrellas() if self._team.lean", "under_umbrellas() if not self._team.lean", TEAM),
+        ("np.mean if self._team.lean else np.median", "np.median", TEAM),
+        ("if self._reviews == 1:", "if False:", TEAM),
     ],
 }

@@ -20,7 +20,7 @@ from randfolio.sampling.rebalancing.sampler import RebalanceSampler
 PILOT = 0  # an extra manager, at whose holdings the pilot chains run, so that no walk's length depends on the batch
 SPARED = 0.25  # a single stock or sector may mix slowly without moving a team's mean
 MOST_MOVES, MOST_SWEEPS = 16_000, 250  # whichever is more
-HARD_FACTOR = 4  # times as many, under umbrellas
+LEANING_FACTOR = 4  # times as many, under umbrellas
 LEAST_ALPHA = 1e-100
 MOST_RETRIES, SHARE_TOLERANCE = 6, 0.001
 
@@ -43,8 +43,7 @@ class RandomManagers:
     ) -> None:
         self._team, self._numbers, self._seed, self._moves = team, [PILOT, *numbers], seed, moves
         self._scores, self._plain, self._reviews = scores, plain, 0
-        self._lengths, self._hard_lengths = list[WalkLength](), list[WalkLength]()
-        self._is_hard, self.facts = False, pd.DataFrame()
+        self._lengths, self.facts = list[WalkLength](), pd.DataFrame()
 
     def __call__(self, month: Month, held: pd.DataFrame | None) -> pd.DataFrame:
         team, count = self._team, len(self._numbers)
@@ -72,25 +71,19 @@ class RandomManagers:
     def _length(
         self, sampler: RebalanceSampler, start: Floats, held: Floats, reach: float, rng: np.random.Generator
     ) -> WalkLength:
-        """Unless most pilots mix, the team walks under umbrellas, which have pilots of their own."""
-
-        def pilot(walker: RebalanceSampler, factor: int) -> WalkLength:
-            most = self._moves or factor * max(MOST_MOVES, MOST_SWEEPS * sampler.sweep)
-            return find_walk_length(walker, start, held, reach, rng, MixingCriterion(SPARED, most))
-
+        """A team that leans walks under umbrellas. Its pilots can look mixed while names of a tiny alpha lag."""
         if self._reviews == 1:  # the first purchase had no budget, so its pilots say little of the reviews
-            self._lengths, self._hard_lengths = [], []
+            self._lengths = []
         if self._reviews & (self._reviews - 1) == 0:  # at the first review, and then at 1, 2, 4, 8 and so on
-            self._lengths.append(pilot(sampler, 1))
-            self._is_hard = 2 * sum(each.is_mixed for each in self._lengths) <= len(self._lengths)
-            if self._is_hard:
-                self._hard_lengths.append(pilot(self._walker(sampler), HARD_FACTOR))
+            most = max(MOST_MOVES, MOST_SWEEPS * sampler.sweep) * (LEANING_FACTOR if self._team.lean else 1)
+            criterion = MixingCriterion(SPARED, self._moves or most)
+            self._lengths.append(find_walk_length(self._walker(sampler), start, held, reach, rng, criterion))
         self._reviews += 1
         # Under umbrellas a few reviews need far more than the rest, which a median would not see.
-        return _usual(self._hard_lengths, np.mean) if self._is_hard else _usual(self._lengths)
+        return _usual(self._lengths, np.mean if self._team.lean else np.median)
 
     def _walker(self, sampler: RebalanceSampler) -> RebalanceSampler:
-        return sampler.under_umbrellas() if self._is_hard else sampler
+        return sampler.under_umbrellas() if self._team.lean else sampler
 
 
 class Law:
@@ -146,8 +139,8 @@ class Law:
             raise InputError(f"The managers of {team.mandate!r} cannot trade in {self._month}. {error}") from None
 
 
-def _usual(lengths: list[WalkLength], average: Callable[[list[int]], Any] = np.median) -> WalkLength:
-    """By default the median, since one pilot's estimate can be off by a factor of two."""
+def _usual(lengths: list[WalkLength], average: Callable[[list[int]], Any]) -> WalkLength:
+    """An average, since one pilot's estimate can be off by a factor of two."""
     return WalkLength(
         int(average([each.moves for each in lengths])), 2 * sum(each.is_mixed for each in lengths) >= len(lengths)
     )
