@@ -11,7 +11,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 # The part of the dev extra that test-lowest needs.
 TEST_TOOLS := hypothesis ipykernel nbclient openpyxl polars pytest pytest-xdist
 
-.PHONY: study install install-dev config docs gallery browser postgres
+.PHONY: study install install-dev config docs gallery browser postgres latex
 .PHONY: test test-lowest test-fuzz test-faults test-mutations test-slurm
 .PHONY: benchmark benchmark-inference benchmark-walks benchmark-laws benchmark-data benchmark-managers
 .PHONY: benchmark-judge benchmark-strategy benchmark-groups benchmark-first-run benchmark-tasks
@@ -48,7 +48,7 @@ docs: .venv/installed-docs
 gallery: install
 	$(BIN)/python tools/gallery.py $(ARGS)
 
-# These two change your system, and only run when you name them. CI does.
+# These change your system, and only run when you name them. CI does.
 from_debian = $$([ "$$(id -u)" = 0 ] || echo sudo) sh -c 'apt-get update -qq && apt-get install -qq -y --no-install-recommends $(1)' >/dev/null
 
 browser:
@@ -58,7 +58,10 @@ browser:
 postgres: install-dev
 	@$(BIN)/python tests/postgres.py || $(call from_debian,postgresql)
 
-# Tests that need Chromium or PostgreSQL skip without it and say how to get it. In CI they fail instead.
+latex:
+	@command -v pdflatex >/dev/null || $(call from_debian,texlive-latex-base texlive-latex-recommended)
+
+# Tests that need Chromium, PostgreSQL or LaTeX skip without it and say how to get it. In CI they fail instead.
 test: install-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -146,3 +146,16 @@ def test_the_workflow_and_the_command_check_the_file_but_allow_merges(tmp_path):
         path.write_text(text)
         done = subprocess.run([sys.executable, "-m", *command], cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode and message in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("market", "start"),
+    [
+        ({"start": "2012-01", "end": "2017-01"}, "2017-01"),
+        ({"start": "2012-02"}, None),
+        ({"end": "2016-12"}, None),
+        ({"end": "2016-12", "study_start": "2018-01"}, "2018-01"),
+    ],
+)
+def test_the_default_start_gives_way_to_a_synthetic_market_that_lacks_it(market, start):
+    assert resolve({"synthetic": market}).period.start == start

@@ -170,7 +170,7 @@ def test_data_sets_amend_one_another_and_list_the_funds_without_holdings(read):
     assert values(frame) == PLAIN | {D: 500}
     assert failures.keys() == {"Lone", "Quiet"}
     assert "Only amendments" in failures["Lone"] and "only notices" in failures["Quiet"]
-    assert "a total of 10,000 against 20,000" in notes and "1 rows belong to no filing" in notes
+    assert "a total of 10,000 against 20,000" in notes and "1 row belongs to no filing" in notes
 
 
 def test_a_ragged_row_in_a_data_set_spoils_only_its_filing(read):

@@ -57,7 +57,7 @@ def test_every_change_is_noted(tmp_path, caplog):
     assert panel.assets.set_index("asset").loc["NEW", "sector"] == "Unknown"
     for words in [
         "1 exact copies",
-        "1 rows have no return",
+        "1 row has no return",
         "infinite",
         "'country'",
         "later one",

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from programs import require
 
 from randfolio.report import latex_text
 from randfolio.report.latex import as_latex
@@ -21,8 +22,7 @@ OTHER_SCRIPTS = ["Газпром", "トヨタ", "Hải"]
 
 
 def compiled(folder, names, engine="pdflatex"):
-    if not shutil.which(engine):
-        pytest.skip("LaTeX is not installed. Debian has it in texlive-latex-base and texlive-latex-recommended.")
+    require(shutil.which(engine), "LaTeX", "latex")
     table = pd.DataFrame({"signal": names, names[0]: [1e-9, float("inf"), *[-0.5] * len(names)][: len(names)]})
     (folder / "table.tex").write_bytes(as_latex(table, names[-1]))
     (folder / "paper.tex").write_text(

@@ -11,8 +11,9 @@ from runs import said
 
 import randfolio as rf
 from randfolio.pipeline.report import page_of
+from randfolio.plurals import agreeing
 from randfolio.report.results import dmf_in_words
-from randfolio.report.wording import agreeing, counted, limit_amounts, margin
+from randfolio.report.wording import counted, limit_amounts, margin
 
 pytestmark = pytest.mark.xdist_group("wording")
 FRAMES = monthly_market(stocks=20, months=24, premium=0.2)

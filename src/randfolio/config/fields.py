@@ -53,7 +53,7 @@ class Section(BaseModel):
         if unknown := [key for key in given if key not in cls.model_fields]:
             message = " ".join(unknown_name("key", key, cls.model_fields) for key in unknown)
             if "password" in unknown:
-                message = "a password does not belong in the configuration. Put it in ~/.pgpass; see docs/crsp.md."
+                message = "a password does not belong in the configuration. Put it in ~/.pgpass."
             raise PydanticCustomError(EXPLAINED, "{message}", {"message": message})
         return given
 

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from randfolio.config.data import Synthetic
 from randfolio.config.fields import EXPLAINED, UNUSABLE
 from randfolio.config.mandate import FILE_KEYS, HALF_YEARLY, Cut, Mandate
 from randfolio.config.settings import Settings
@@ -209,13 +210,26 @@ def _with_data_completed(settings: Settings) -> Settings:
     if data.source == "wrds":
         history, years = max(settings.universe.history_months, settings.covariance.months), {}
         if period.start and not data.wrds.first_year:
-            years["first_year"] = (12 * int(period.start[:4]) + int(period.start[5:]) - 1 - history) // 12
+            years["first_year"] = (_month_number(period.start) - history) // 12
         if period.end and not data.wrds.last_year:
             years["last_year"] = int(period.end[:4])
         data = data.model_copy(update={"wrds": data.wrds.model_copy(update=years)})
     if data.source == "synthetic" and not (period.start or period.end):
-        period = period.model_copy(update={"start": settings.synthetic.study_start})
+        period = period.model_copy(update={"start": _synthetic_start(settings)})
     return settings.model_copy(update={"data": data, "period": period})
+
+
+def _synthetic_start(settings: Settings) -> str | None:
+    """The default only shortens a long market, so one that cannot start then is studied whole."""
+    market = settings.synthetic
+    if market.study_start is None or market.study_start != Synthetic().study_start:
+        return market.study_start
+    first, start, last = map(_month_number, (market.start, market.study_start, market.end))
+    return market.study_start if first + settings.universe.history_months <= start <= last else None
+
+
+def _month_number(month: str) -> int:
+    return 12 * int(month[:4]) + int(month[5:]) - 1
 
 
 def _check_together(settings: Settings) -> None:

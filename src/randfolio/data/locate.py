@@ -47,14 +47,14 @@ def input_files(path: Path, source: str) -> list[Path]:
     if path.is_file():
         return [path]
     if not path.is_dir():
-        raise InputError(f"There is no data folder at {path}, and no file. Correct the path; see docs/data.md.")
+        raise InputError(f"There is no data folder at {path}, and no file. Correct the path.")
     files = sorted(each for each in path.iterdir() if each.is_file() and may_be_data(each.name))
     if source == "tidy":
         files = [each for table in TIDY_TABLES for each in _tidy_files(files, table)] or files
     if source == "french":
         files = industry_files(path)[-1:]
     if not files:
-        raise InputError(f"{path} holds no data files. Put them in the folder itself; see docs/data.md.")
+        raise InputError(f"{path} holds no data files. Put them in the folder itself.")
     return files
 
 

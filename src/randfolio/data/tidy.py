@@ -96,7 +96,7 @@ def _by_role(tables: list[Table], path: Path, reading: Reading) -> dict[str, lis
     if not any(named.values()) and path.is_file():
         named["returns"] = tables
     if not named["returns"]:
-        raise InputError(f"{path} has no table named returns, such as returns.csv. Add one; see docs/data.md.")
+        raise InputError(f"{path} has no table named returns, such as returns.csv. Add one with date, asset and ret.")
     sectors = named["sectors"][:1] if named["assets"] else []
     if sectors and not dated.spell_dates(sectors[0]) and not date_column(sectors[0], any_name=True):
         reading.note(f"{named.pop('sectors')[0].short_name} has no dates, so the sectors are those of the assets.")

@@ -16,10 +16,10 @@ from randfolio.pipeline.fingerprints import PACKAGE, code_digest
 from randfolio.pipeline.graph import OWN_PAGES, experiments_of, table_names
 from randfolio.pipeline.layout import Layout
 from randfolio.pipeline.saved import folder_for, write_record
+from randfolio.plurals import agreeing
 from randfolio.report.digest import sentences_of, title_of
 from randfolio.report.page import render_page
 from randfolio.report.results import Results, Section
-from randfolio.report.wording import agreeing
 from randfolio.store import Store
 
 

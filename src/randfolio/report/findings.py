@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from randfolio.errors import joined
+from randfolio.plurals import agreeing
 from randfolio.report import widening
 from randfolio.report.results import Results
-from randfolio.report.wording import agreeing, percent
+from randfolio.report.wording import percent
 from randfolio.stats.hac import LEAST_MONTHS, law_of_mean
 from randfolio.stats.holm import holm
 

@@ -17,12 +17,13 @@ import randfolio
 from randfolio.config.resolve import written
 from randfolio.mandates.kinds import described
 from randfolio.market.universe import SCREENS
+from randfolio.plurals import agreeing
 from randfolio.report import findings
 from randfolio.report.digest import title_of
 from randfolio.report.paper import PAPER_CORRELATIONS
 from randfolio.report.results import Results, Section
 from randfolio.report.widening import named_apart, widened_bands
-from randfolio.report.wording import agreeing, counted, how_often, limit_amounts, number, percent
+from randfolio.report.wording import counted, how_often, limit_amounts, number, percent
 
 LIBRARIES = ("numpy", "pandas", "numba", "cvxpy", "clarabel", "scipy", "statsmodels", "snakemake")
 

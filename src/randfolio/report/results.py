@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from randfolio.config.mandate import Mandate
 from randfolio.config.settings import Settings
 from randfolio.config.study import Factor
-from randfolio.report.wording import agreeing
+from randfolio.plurals import agreeing
 
 DMF = "is a mandate, or set of limits on a fund, modelled on MSCI's Diversified Multiple-Factor index."
 _ITS_LIMITS = (

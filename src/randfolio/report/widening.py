@@ -5,8 +5,9 @@ import pandas as pd
 from randfolio.errors import joined
 from randfolio.mandates.kinds.stocks import StockWeights
 from randfolio.mandates.migration import with_kinds
+from randfolio.plurals import agreeing
 from randfolio.report.results import Results
-from randfolio.report.wording import agreeing, limit_amounts
+from randfolio.report.wording import limit_amounts
 
 MOST_NAMED = 3
 

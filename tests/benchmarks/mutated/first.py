@@ -21,9 +21,11 @@ FAULTS = {
             f"{MARKET}large_premia_are_found_in_full_though_winners_are_those_that_earned_them",
         ),
     ],
-    "report/wording.py": [
+    "plurals.py": [
         ('rf"{_QUOTED}|', 'rf"', SINGULAR),
         (r"(?<![\w.,−-])", r"(?<!\w)", SINGULAR),
+    ],
+    "report/wording.py": [
         ("100 * (high - value)", "200 * (high - value)", f"{WORDING}amounts_read_as_people_say_them"),
     ],
     "report/digest.py": [

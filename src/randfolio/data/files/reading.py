@@ -11,6 +11,7 @@ from typing import Any
 from randfolio.config.data import Options
 from randfolio.data.panel import Screen
 from randfolio.errors import InputError, listing
+from randfolio.plurals import agreeing
 
 logger = logging.getLogger(__name__)
 MOST_COLUMNS_NAMED = 60
@@ -57,13 +58,13 @@ class Reading(ExitStack):
         return re.sub(self._own_settings, self._section, text)
 
     def note(self, text: str) -> None:
-        if (text := self.reworded(text)) not in self.notes:
+        if (text := agreeing(self.reworded(text))) not in self.notes:
             self.notes.append(text)
             logger.log(logging.DEBUG if self.is_quiet else logging.WARNING, "%s", text)
 
     def warn(self, text: str) -> None:
         self.note(text)
-        if (text := self.reworded(text)) not in self.warnings:
+        if (text := agreeing(self.reworded(text))) not in self.warnings:
             self.warnings.append(text)
 
     def note_unused(self, name: str, columns: Sequence[str], advice: str = "") -> None:

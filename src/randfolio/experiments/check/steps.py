@@ -25,9 +25,10 @@ from randfolio.mandates.limits import Widening, limits_in, widening_table
 from randfolio.market import stored
 from randfolio.market.period import holding_periods
 from randfolio.market.universe_builder import UniverseBuilder
+from randfolio.plurals import agreeing
 from randfolio.report import widening
 from randfolio.report.results import dmf_in_words
-from randfolio.report.wording import agreeing, limit_amounts
+from randfolio.report.wording import limit_amounts
 from randfolio.store import Store
 
 MONTHS_TRIED = 3

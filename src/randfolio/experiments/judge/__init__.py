@@ -26,7 +26,7 @@ _RIVALLED = ("matched", "trades", "attribution", "likeness", "fan", "summary", "
 def follow_portfolio(settings: Settings) -> Job:
     """The rules serve dates on which the study has no body."""
     if not EXPERIMENT.own_file(settings):
-        raise InputError("Name your portfolio's file in judge.holdings or judge.returns; see docs/judge.md.")
+        raise InputError("Name your portfolio's file in judge.holdings or judge.returns.")
     name = settings.mandate_for(settings.judge.mandate)
     arguments = {
         "judge": settings.judge,

@@ -35,7 +35,9 @@ def team_key(mandate: str, side: str) -> str:
 @rule(ANALYSING, ["signal_notes"], signals=VALUES)
 def read_signal(settings: Settings) -> Job:
     if not settings.signal.path:
-        raise InputError("Name your signal's file in signal.path; see docs/signal.md.")
+        raise InputError(
+            "Name your signal's file in signal.path. It needs dates, assets and values."
+        )
     return signal_reader(settings, "signal.path", VALUES, "signal_notes")
 
 
