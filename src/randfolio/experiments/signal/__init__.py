@@ -35,9 +35,7 @@ def team_key(mandate: str, side: str) -> str:
 @rule(ANALYSING, ["signal_notes"], signals=VALUES)
 def read_signal(settings: Settings) -> Job:
     if not settings.signal.path:
-        raise InputError(
-            "Name your signal's file in signal.path. It needs dates, assets and values."
-        )
+        raise InputError("Name your signal's file in signal.path. It needs dates, assets and values.")
     return signal_reader(settings, "signal.path", VALUES, "signal_notes")
 
 
