@@ -26,3 +26,6 @@ rule all:
     default_target: True
     input:
         rules.report.output,
+        # A job that fails loses its tables, and a report that still holds would not ask for them again.
+        rules.analyse.output,
+        rules.mimic_factors.output,

@@ -148,9 +148,9 @@ def test_a_full_disk_and_damaged_files_are_named_and_the_rerun_is_whole(finished
     assert done.returncode and "The disk is full" in done.stderr
     [draws] = copied.glob("out/store/draws/dmf/*/2020-11.parquet")
     draws.write_bytes(draws.read_bytes()[:-100])
-    assert "2020-11.parquet is missing or damaged" in run(copied, "analyse", succeeds=False)
+    assert "2020-11.parquet is missing or damaged" in run(copied, succeeds=False)
     shutil.rmtree(draws.parent)
-    run(copied, "analyse")
+    run(copied)
     assert tables(copied) == tables(finished)
 
 
