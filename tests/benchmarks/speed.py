@@ -35,7 +35,7 @@ DEFAULTS = yaml.safe_load((HERE.parents[1] / "config" / "config.yaml").read_text
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 FOLDER = tempfile.TemporaryDirectory()
 NON_TARGET_STYLES = ("beta", "idiosyncratic_vol", "sales_growth", "liquidity")
-RELEASE = "4080161"
+RELEASE = "8db63e9"
 SIZES = [
     (500, 3, 400, 0),
     (5000, 3, 400, 0),

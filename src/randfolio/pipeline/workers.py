@@ -18,6 +18,7 @@ import tempfile
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
@@ -27,8 +28,15 @@ from randfolio.progress import end_after
 ADDRESS = "RANDFOLIO_WORKERS"
 _STEPS = (f"randfolio.experiments.{name}" for name in ("preparation.plan", "preparation.bodies", "paths.sample"))
 PRELOADED = ("pyarrow.dataset", "scipy.optimize", "randfolio.pipeline.disk", *_STEPS)
-# These wait until no job does, since only the last jobs need them.
-LATER = ("scipy.stats", "statsmodels.regression.linear_model", "matplotlib.figure", "randfolio.pipeline.report")
+# These wait until no job does, since only later jobs need them.
+LATER = (
+    "randfolio.funds.rules.managers",
+    "cvxpy",
+    "scipy.stats",
+    "statsmodels.regression.linear_model",
+    "matplotlib.figure",
+    "randfolio.pipeline.report",
+)
 # Each month makes and drops arrays of some megabytes. By default glibc hands them back, and faults them in again.
 ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 # A process that forks must have no other thread. Arrow's allocator would start one.
@@ -68,9 +76,10 @@ def _serve(listener: socket.socket, later: list[str]) -> None:
     for name in PRELOADED:
         import_module(name)
     gc.freeze()  # or each worker's collections would walk, and so copy, all that was imported
-    while sys.stdin not in (ready := select.select([listener, sys.stdin], [], [], 0.2 if later else None)[0]):
+    waiting: list[Callable[[], object]] = [_set_up_numba, *(partial(import_module, name) for name in later)]
+    while sys.stdin not in (ready := select.select([listener, sys.stdin], [], [], 0.2 if waiting else None)[0]):
         if not ready:
-            import_module(later.pop(0))
+            waiting.pop(0)()
             gc.freeze()
             continue
         with listener.accept()[0] as connection:
@@ -82,6 +91,11 @@ def _serve(listener: socket.socket, later: list[str]) -> None:
     with suppress(ChildProcessError):
         while os.waitpid(-1, os.WNOHANG)[0]:
             pass
+
+
+def _set_up_numba() -> None:
+    """A process's first kernel costs half a second, even from the cache. Ours might need minutes to compile."""
+    import_module("numba").njit(lambda: None)()
 
 
 def _work(connection: socket.socket) -> NoReturn:
