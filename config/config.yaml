@@ -222,6 +222,7 @@ synthetic:
   study_start: "2017-01" # keeps the first run short; used when neither end of the period is set
   seed: 1
   cap_reversion: 0.3 # of a cap's gap to its firm's own level, each month; 0.01 is realistic, and forces more sales
+  delisting_rate: 0.02 # of the stocks, each year; 0.04 is realistic, and forces more sales
   premia: # a year, for each unit of score; larger and steadier than real ones, so that six years show them
     value: 0.08
     momentum: 0.08

@@ -931,6 +931,8 @@ $defs:
       seed: {default: 1, minimum: 0, title: Seed, type: integer}
       cap_reversion: {default: 0.3, description: 'of a cap''s gap to its firm''s own level, each month; 0.01 is realistic,
           and forces more sales', maximum: 1, minimum: 0, title: Cap Reversion, type: number}
+      delisting_rate: {default: 0.02, description: 'of the stocks, each year; 0.04 is realistic, and forces more sales', maximum: 1,
+        minimum: 0, title: Delisting Rate, type: number}
       premia: {$ref: '#/$defs/Premia', description: 'a year, for each unit of score; larger and steadier than real ones, so
           that six years show them'}
     title: Synthetic

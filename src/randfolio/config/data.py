@@ -121,6 +121,9 @@ class Synthetic(Section):
     cap_reversion: Annotated[float, Field(ge=0, le=1), wanted("a share from 0 to 1")] = setting(
         0.3, "of a cap's gap to its firm's own level, each month; 0.01 is realistic, and forces more sales"
     )
+    delisting_rate: Annotated[float, Field(ge=0, le=1), wanted("a share from 0 to 1")] = setting(
+        0.02, "of the stocks, each year; 0.04 is realistic, and forces more sales"
+    )
     premia: Premia = Field(
         default_factory=Premia,
         description="a year, for each unit of score; larger and steadier than real ones, so that six years show them",

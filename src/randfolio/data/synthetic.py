@@ -50,7 +50,6 @@ SIZE_VOL, STYLE_VOL, SECTOR_VOL = 0.06, 0.005, 0.04
 CYCLE_YEARS, CYCLE_START = 6, 2017  # the shocks to the market and to size cancel in 2017-2022, 2011-2016 and so on
 CAP_SPREAD = 0.6  # of the logarithm of each firm's own level
 PERSISTENCE = 0.97  # of traits, from month to month
-DELISTING_RATE = 0.04
 MISSING_SHARE = 0.02
 TAIL_DEGREES = 5
 LARGE_SHARE, SEASONED_MONTHS = 0.85, 60  # the default universe
@@ -67,16 +66,23 @@ _ENDINGS = ["Corp", "Group", "Holdings", "Industries", "Systems"]
 
 
 def synthetic_panel(
-    stocks: int, start: str, end: str, seed: int, premia: Mapping[str, float], cap_reversion: float = 0.01
+    stocks: int,
+    start: str,
+    end: str,
+    seed: int,
+    premia: Mapping[str, float],
+    cap_reversion: float = 0.01,
+    delisting_rate: float = 0.04,
 ) -> Panel:
     """Weekday returns of ``stocks`` listed companies from month ``start`` to ``end``.
 
     ``premia`` gives, for the factors in `PLANTED`, the slope of a year's expected return on the factor's score at the
     previous month's end, by cap among the large stocks. A factor that it leaves out has a slope of 0. Each month,
-    issues and buybacks close the share ``cap_reversion`` of the gap between a cap and its firm's own level.
+    issues and buybacks close the share ``cap_reversion`` of the gap between a cap and its firm's own level. The share
+    ``delisting_rate`` of the stocks delists in a year.
     """
     rng = np.random.default_rng(seed)
-    market = _Market(stocks, rng, cap_reversion)
+    market = _Market(stocks, rng, cap_reversion, delisting_rate)
     planted = np.zeros(len(PLANTED))
     planted[[list(PLANTED).index(factor) for factor in premia]] = list(premia.values())
     months = [
@@ -142,8 +148,8 @@ def _shocks(rng: np.random.Generator, days: int, count: int) -> Floats:
 class _Market:
     """A fixed number of listings. A company that delists is replaced by a new one the next month."""
 
-    def __init__(self, stocks: int, rng: np.random.Generator, reversion: float) -> None:
-        self.rng, self.stocks, self.reversion = rng, stocks, reversion
+    def __init__(self, stocks: int, rng: np.random.Generator, reversion: float, delisting_rate: float) -> None:
+        self.rng, self.stocks, self.reversion, self.delisting_rate = rng, stocks, reversion, delisting_rate
         self.sector_of = np.empty(0, dtype=np.int64)  # of every company so far
         self.company = np.zeros(stocks, dtype=np.int64)
         self.traits = np.zeros((stocks, len(TRAITS)))
@@ -157,7 +163,7 @@ class _Market:
         """One month's returns, and the characteristics at its end."""
         rng, days = self.rng, pd.bdate_range(month.start_time, month.end_time)
         returns, premium = self._returns(planted, common)
-        leaving = np.flatnonzero(rng.random(self.stocks) < DELISTING_RATE / 12)
+        leaving = np.flatnonzero(rng.random(self.stocks) < self.delisting_rate / 12)
         last_day = np.full(self.stocks, len(days))
         last_day[leaving] = rng.integers(len(days), size=len(leaving))
         returns[last_day[leaving], leaving] = np.where(rng.random(len(leaving)) < 2 / 3, 0.2, -0.4)
