@@ -78,3 +78,12 @@ def test_large_premia_are_found_in_full_though_winners_are_those_that_earned_the
     premia = {"value": 0.3, "momentum": 0.2, "quality": 0.3}
     months = six_years(200, 3, premia)
     np.testing.assert_allclose(months[list(premia)].mean(), list(premia.values()), rtol=0.12)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_reversion_leaves_the_level_of_caps_alone(seed):
+    def level(reversion):
+        caps = synthetic_panel(20, "2020-01", "2021-12", seed, {}, reversion, delisting_rate=0).returns
+        return np.log(caps["market_cap"][caps["date"] == caps["date"].max()]).mean()
+
+    assert level(0.5) == pytest.approx(level(0), abs=0.03)

@@ -190,7 +190,8 @@ class _Market:
         # Issues and buybacks pull caps back, or a few names would soon be the whole market. The premium is paid out,
         # or large stocks would come to be those with high scores.
         self.age += 1
-        self.log_cap = self.log_cap - premium / 12 - self.reversion * (self.log_cap - self.log_cap.mean() - self.anchor)
+        gaps = self.log_cap - self.anchor  # only against one another, or the whole market would shrink or swell
+        self.log_cap = self.log_cap - premium / 12 - self.reversion * (gaps - gaps.mean())
         self._list(leaving, self.log_cap.mean())
         return traded, known.drop(index=leaving)
 
