@@ -35,9 +35,16 @@ def _verdicts(funds: pd.DataFrame, facts: pd.Series) -> str:
         names = funds["fund"][funds["verdict"] == side][:: 1 if side == "better" else -1]
         count = "none is" if names.empty else "1 is" if len(names) == 1 else f"{len(names)} are"
         sides.append(f"{count} {side} than luck" + (f" ({_some(names)})" if len(names) else ""))
-    first, judged = funds.iloc[0], "Of the 1 fund" if len(funds) == 1 else f"Of the {len(funds)} funds"
+    first = funds.iloc[0]
+    if len(funds) == 1:
+        verdict = {"better": "better than luck", "worse": "worse than luck"}.get(first["verdict"], "within luck")
+        return (
+            f"Only {first['fund']} could be judged, and its record is {verdict}. Its gain over its random rivals is "
+            f"{percent(first['gain'])} a year before costs, {interval(first)}. This record would have shown a true "
+            f"gain of {percent(first['detectable_gain'])} a year four times in five."
+        )
     return (
-        f"{judged} judged, {sides[0]} and {sides[1]}, at a false discovery rate of {LEVEL:.0%}. Taken one at a time, "
+        f"Of the {len(funds)} funds judged, {sides[0]} and {sides[1]}, at a false discovery rate of {LEVEL:.0%}. Taken one at a time, "
         f"{facts['flagged_alone']} would be called better or worse, where luck alone gives "
         f"{number(LEVEL * len(funds), 1)} on average. The first is {first['fund']}. Its gain over its random rivals is "
         f"{percent(first['gain'])} a year before costs, {interval(first)}. That interval takes no account of its being "
