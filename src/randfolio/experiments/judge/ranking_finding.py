@@ -44,8 +44,8 @@ def _verdicts(funds: pd.DataFrame, facts: pd.Series) -> str:
             f"gain of {percent(first['detectable_gain'])} a year four times in five."
         )
     return (
-        f"Of the {len(funds)} funds judged, {sides[0]} and {sides[1]}, at a false discovery rate of {LEVEL:.0%}. Taken one at a time, "
-        f"{facts['flagged_alone']} would be called better or worse, where luck alone gives "
+        f"Of the {len(funds)} funds judged, {sides[0]} and {sides[1]}, at a false discovery rate of {LEVEL:.0%}. "
+        f"Taken one at a time, {facts['flagged_alone']} would be called better or worse, where luck alone gives "
         f"{number(LEVEL * len(funds), 1)} on average. The first is {first['fund']}. Its gain over its random rivals is "
         f"{percent(first['gain'])} a year before costs, {interval(first)}. That interval takes no account of its being "
         "the best of many. The median record would have shown a true gain of "
